@@ -1,0 +1,3 @@
+// Builds the Python guest.
+
+export async function buildPython(_common) {}

@@ -1,0 +1,47 @@
+// Builds dist/: the host's entry points, the guests, and (unless --fast) the type declarations.
+
+import { execFileSync } from "node:child_process";
+import { chmodSync, existsSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+import { buildBash } from "./build-bash.mjs";
+import { buildPython } from "./build-python.mjs";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+rmSync("dist", { recursive: true, force: true });
+
+const common = {
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  packages: "external",
+  logLevel: "warning",
+};
+
+const entryPoints = Object.fromEntries(
+  Object.entries({
+    index: "src/index.ts",
+    infer: "src/tools/infer/index.ts",
+    mcp: "src/adapters/mcp/index.ts",
+    ai: "src/adapters/ai.ts",
+    tools: "src/adapters/provider-tools.ts",
+    deepagents: "src/adapters/deepagents.ts",
+    cli: "src/cli/main.ts",
+  }).filter(([, source]) => existsSync(source)),
+);
+
+// Chunks stay directly in dist/, since src/runtime/guest-files.ts finds the guests from there.
+await Promise.all([
+  build({ ...common, entryPoints, outdir: "dist", splitting: true, chunkNames: "chunk-[hash]" }),
+  buildBash(common),
+  buildPython(common),
+]);
+if (entryPoints.cli) chmodSync("dist/cli.js", 0o755);
+
+if (!process.argv.includes("--fast")) {
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  const flags = ["--noEmit", "false", "--noCheck", "--emitDeclarationOnly", "--declaration", "--outDir", "dist/types"];
+  execFileSync(process.execPath, [tsc, ...flags], { stdio: "inherit" });
+}

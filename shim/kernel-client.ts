@@ -1,0 +1,61 @@
+// A guest's only way out: blocking, typed calls to the kernel.
+
+import { Buffer } from "node:buffer";
+import type { Link } from "./link.js";
+import { Errno } from "./protocol/errno.js";
+import { CHUNK_BYTES } from "./protocol/files.js";
+import { decodeFrame, encodeHeader, MAX_FRAME_BYTES, NO_BYTES } from "./protocol/frame.js";
+import { type Answer, type ArgsOf, NEXT, type ResultOf, type SyscallName } from "./protocol/index.js";
+import type { Stream } from "./protocol/process.js";
+
+export interface Received<T> {
+  value: T;
+  /** Valid until the next call: copy what must last. */
+  bytes: Uint8Array;
+}
+
+/** Every method throws `Errno` when the kernel refuses. */
+export class KernelClient {
+  constructor(private readonly link: Link) {}
+
+  call<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes: Uint8Array = NO_BYTES): ResultOf<N> {
+    return this.#send<ResultOf<N>>(name, args, bytes).value;
+  }
+
+  /** For calls that answer with bytes. */
+  exchange<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes: Uint8Array = NO_BYTES): Received<ResultOf<N>> {
+    return this.#send(name, args, bytes);
+  }
+
+  /** Reports the last job's outcome (null at first) and waits for the next job. */
+  next<Job>(outcome: unknown): Received<Job> {
+    return this.#send(NEXT, outcome, NO_BYTES);
+  }
+
+  output(stream: Stream, bytes: Uint8Array): void {
+    for (const chunk of chunksOf(bytes)) this.call("output", [stream], chunk);
+  }
+
+  /** Repeats a call until it answers with no bytes, and joins what it gave. */
+  drain<N extends SyscallName>(name: N, args: ArgsOf<N>): Buffer {
+    const parts: Buffer[] = [];
+    for (;;) {
+      const { bytes } = this.exchange(name, args);
+      if (bytes.length === 0) return Buffer.concat(parts);
+      parts.push(Buffer.from(bytes));
+    }
+  }
+
+  #send<T>(name: string, args: unknown, bytes: Uint8Array): Received<T> {
+    const head = encodeHeader([name, args]);
+    if (head.length + bytes.length > MAX_FRAME_BYTES) throw new Errno("E2BIG");
+    const frame = decodeFrame(this.link(head, bytes));
+    const answer = frame.header as Answer;
+    if (answer[0] !== null) throw new Errno(answer[0]);
+    return { value: answer[1] as T, bytes: frame.bytes };
+  }
+}
+
+export function* chunksOf(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) yield bytes.subarray(start, start + CHUNK_BYTES);
+}

@@ -1,0 +1,34 @@
+// One message on the wire: the length of a JSON header, the header, then raw bytes.
+
+import { Buffer } from "node:buffer";
+
+/** No message is longer. File and stream contents travel in chunks, so this caps only scripts, results and the like. */
+export const MAX_FRAME_BYTES = 96 << 20;
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+export interface Frame {
+  header: unknown;
+  /** Valid until the next message: copy what must last. */
+  bytes: Uint8Array;
+}
+
+/** The part of a frame that comes before its bytes. */
+export function encodeHeader(header: unknown): Buffer {
+  const json = JSON.stringify(header);
+  const length = Buffer.byteLength(json);
+  const head = Buffer.allocUnsafe(4 + length);
+  head.writeUInt32LE(length, 0);
+  head.write(json, 4);
+  return head;
+}
+
+/** Throws on a malformed frame. */
+export function decodeFrame(frame: Buffer): Frame {
+  const end = 4 + frame.readUInt32LE(0);
+  if (end > frame.length) throw new RangeError("the header is longer than the message");
+  return {
+    header: JSON.parse(frame.toString("utf8", 4, end)),
+    bytes: end === frame.length ? NO_BYTES : frame.subarray(end),
+  };
+}

@@ -1,0 +1,71 @@
+// The shared memory through which a guest thread and the kernel take turns. A frame longer than the mailbox crosses
+// in pieces, each acknowledged by handing the turn back.
+
+import { Buffer } from "node:buffer";
+import { CHUNK_BYTES } from "./files.js";
+import { MAX_FRAME_BYTES } from "./frame.js";
+
+/** Whose move it is. */
+export const TURN = 0;
+/** 1 while the kernel is watching `TURN`; otherwise the guest must post a message to wake it. */
+export const WATCHED = 1;
+/** 1 while a core is free, so that the guest may spin before it sleeps. */
+export const MAY_SPIN = 2;
+const FRAME_LENGTH = 3;
+
+export const GUEST = 0;
+export const KERNEL = 1;
+
+const CONTROL_BYTES = 64;
+const CAPACITY = CHUNK_BYTES + 16384;
+
+export class Mailbox {
+  readonly control: Int32Array;
+  readonly #data: Buffer;
+  #incoming: Buffer | undefined;
+  #received = 0;
+  #outgoing: Buffer | undefined;
+
+  constructor(readonly memory = new SharedArrayBuffer(CONTROL_BYTES + CAPACITY)) {
+    this.control = new Int32Array(memory, 0, CONTROL_BYTES / 4);
+    this.#data = Buffer.from(memory, CONTROL_BYTES);
+  }
+
+  /** Puts a frame, or its first piece, in the mailbox. */
+  put(head: Uint8Array, bytes: Uint8Array): void {
+    const length = head.length + bytes.length;
+    this.control[FRAME_LENGTH] = length;
+    if (length > CAPACITY) {
+      this.#outgoing = Buffer.concat([head, bytes]);
+      this.putMore();
+      return;
+    }
+    this.#data.set(head);
+    if (bytes.length > 0) this.#data.set(bytes, head.length);
+  }
+
+  /** Puts the next piece of a long frame in the mailbox, if one is left. */
+  putMore(): boolean {
+    const rest = this.#outgoing;
+    if (!rest) return false;
+    this.#data.set(rest.subarray(0, CAPACITY));
+    this.#outgoing = rest.length > CAPACITY ? rest.subarray(CAPACITY) : undefined;
+    return true;
+  }
+
+  /** The frame in the mailbox, or nothing while more pieces are due. A short frame is a view of the shared memory. */
+  take(): Buffer | undefined {
+    if (!this.#incoming) {
+      const length = this.control[FRAME_LENGTH] ?? 0;
+      if (length < 0 || length > MAX_FRAME_BYTES) throw new RangeError("the message is too long");
+      if (length <= CAPACITY) return this.#data.subarray(0, length);
+      this.#incoming = Buffer.allocUnsafe(length);
+      this.#received = 0;
+    }
+    const frame = this.#incoming;
+    this.#received += this.#data.copy(frame, this.#received);
+    if (this.#received < frame.length) return undefined;
+    this.#incoming = undefined;
+    return frame;
+  }
+}

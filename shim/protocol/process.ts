@@ -1,0 +1,66 @@
+// System calls of a running program: its streams, its clock, and the programs that it starts.
+
+import {
+  array,
+  boolean,
+  type Checked,
+  natural,
+  number,
+  object,
+  oneOf,
+  optional,
+  record,
+  returns,
+  string,
+} from "./schema.js";
+
+export const STDOUT = 1;
+export const STDERR = 2;
+const stream = oneOf(STDOUT, STDERR);
+export type Stream = Checked<typeof stream>;
+
+/** Where a child's stream goes: held for `childOutput`, dropped, or straight to one of the parent's streams. */
+const route = oneOf("capture", "discard", STDOUT, STDERR);
+
+const spawnRequest = object({
+  guest: oneOf("bash", "python"),
+  /** For bash, the script alone. For Python, the command line, `python3` included. */
+  argv: array(string),
+  cwd: string,
+  env: record(string),
+  /** Read the parent's stdin, not the bytes given to `childInput`. */
+  inheritStdin: boolean,
+  stdout: route,
+  /** "stdout" sends it wherever the child's stdout goes. */
+  stderr: oneOf("capture", "discard", "stdout", STDOUT, STDERR),
+  /** Ends this child alone; the call's own deadline still applies. */
+  timeoutMs: optional(number),
+});
+export type SpawnRequest = Checked<typeof spawnRequest>;
+
+/** The limits that only a guest can see being passed. */
+const guestLimit = oneOf("maxLoopIterations", "maxCommands", "maxMemoryBytes", "maxOutputBytes", "maxNestedCommands");
+export type GuestLimit = Checked<typeof guestLimit>;
+
+export const processSyscalls = {
+  /** (length) → bytes; none at the end. */
+  stdin: returns()(natural),
+  /** (stream) + bytes */
+  output: returns()(stream),
+  /** → the sandbox's clock, in Unix milliseconds. Guests need it only where the job has a `seed`. */
+  now: returns<number>()(),
+  /** (ms). EINTR when the call is stopped first. */
+  sleep: returns()(number),
+  /** → whether the program must stop. A busy guest asks every few milliseconds; a paused call gets no answer. */
+  poll: returns<boolean>()(),
+  /** (argv). Asks the policy whether a command may run; needed only where the job says `announceCommands`. */
+  announce: returns()(array(string)),
+  /** Stops the whole call with this limit's error. */
+  exceeded: returns()(guestLimit),
+  /** + bytes: adds to the stdin of the next child. */
+  childInput: returns()(),
+  /** Runs a child to its end. */
+  spawn: returns<{ exitCode: number; timedOut: boolean; stdoutBytes: number; stderrBytes: number }>()(spawnRequest),
+  /** (stream) → the next bytes that the last child wrote to a captured stream; none at the end. */
+  childOutput: returns()(stream),
+};

@@ -1,0 +1,3 @@
+// The Python guest's jobs, their outcomes, and the system calls that only it makes.
+
+export const pythonSyscalls = {};

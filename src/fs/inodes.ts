@@ -1,0 +1,148 @@
+// The cache of one store's inodes and folders, and the record of which have changed since the last commit.
+// Changes are made in place; rolling back forgets the cache, so it cannot disagree with the store.
+
+import { Errno } from "../../shim/protocol/errno.js";
+import type { Delta, Inode, TreeStore } from "../store/store.js";
+import { Content } from "./content.js";
+
+export interface Node extends Inode {
+  entries: Map<string, Node> | undefined;
+  /** Present while the file's bytes differ from the store's. */
+  content: Content | undefined;
+  /** Whether the store has a row for it. */
+  isStored: boolean;
+}
+
+/** What an inode, an entry or a record costs in memory until it is written out. */
+export const ROW_BYTES = 300;
+
+export class Inodes {
+  readonly #nodes = new Map<number, Node>();
+  readonly #changed = new Set<Node>();
+  readonly #changedEntries = new Map<Node, Set<string>>();
+  readonly #removed = new Set<number>();
+  /** The memory that the changes take. */
+  heldBytes = 0;
+
+  constructor(
+    public store: TreeStore,
+    /** Never goes down, so that a descriptor left over from a discarded call cannot come to name another file. */
+    public lastIno: number,
+  ) {}
+
+  get cachedCount(): number {
+    return this.#nodes.size;
+  }
+
+  get isChanged(): boolean {
+    return this.#changed.size > 0 || this.#removed.size > 0;
+  }
+
+  async get(ino: number): Promise<Node> {
+    const cached = this.#nodes.get(ino);
+    if (cached) return cached;
+    const inode = this.#removed.has(ino) ? undefined : await this.store.inode(ino);
+    if (!inode) throw new Errno("ESTALE");
+    return this.#adopt(inode);
+  }
+
+  async entries(folder: Node): Promise<Map<string, Node>> {
+    if (folder.entries) return folder.entries;
+    const rows = await this.store.entries(folder.ino);
+    folder.entries ??= new Map(rows.map(([name, inode]) => [name, this.#adopt(inode)]));
+    return folder.entries;
+  }
+
+  /** A new inode, with no name yet. */
+  add(mode: number, size: number, target: string | undefined, now: number): Node {
+    const ino = ++this.lastIno;
+    const node = this.#adopt({
+      ino,
+      mode,
+      nlink: 0,
+      uid: 0,
+      gid: 0,
+      size,
+      atimeMs: now,
+      mtimeMs: now,
+      ctimeMs: now,
+      target,
+    });
+    node.isStored = false;
+    this.touch(node);
+    return node;
+  }
+
+  touch(node: Node): void {
+    if (this.#changed.has(node)) return;
+    this.#changed.add(node);
+    this.heldBytes += ROW_BYTES;
+  }
+
+  /** The folder's entries must have been loaded. */
+  setEntry(folder: Node, name: string, node: Node | undefined): void {
+    if (node) folder.entries?.set(name, node);
+    else folder.entries?.delete(name);
+    const names = this.#changedEntries.get(folder) ?? new Set();
+    this.#changedEntries.set(folder, names.add(name));
+    this.heldBytes += ROW_BYTES;
+    this.touch(folder);
+  }
+
+  async editContent(node: Node, edit: (content: Content) => Promise<void>): Promise<void> {
+    node.content ??= new Content(this.store, node.ino, node.size);
+    const { content } = node;
+    const held = content.heldBytes;
+    this.touch(node);
+    await edit(content);
+    node.size = content.size;
+    this.heldBytes += content.heldBytes - held;
+  }
+
+  delete(node: Node): void {
+    this.#nodes.delete(node.ino);
+    this.#changed.delete(node);
+    this.heldBytes -= node.content?.heldBytes ?? 0;
+    if (node.isStored) this.#removed.add(node.ino);
+  }
+
+  addTo(delta: Delta): void {
+    for (const ino of this.#removed) delta.removed.push(ino);
+    for (const node of this.#changed) {
+      delta.inodes.push(node);
+      if (node.content) delta.files.push(node.content.delta());
+    }
+    for (const [folder, names] of this.#changedEntries) {
+      for (const name of names) {
+        const ino = folder.entries?.get(name)?.ino ?? null;
+        if (ino !== null || folder.isStored) delta.entries.push([folder.ino, name, ino]);
+      }
+    }
+  }
+
+  /** The store has taken the changes. */
+  markWritten(): void {
+    for (const node of this.#changed) {
+      node.content = undefined;
+      node.isStored = true;
+    }
+    this.#changed.clear();
+    this.#changedEntries.clear();
+    this.#removed.clear();
+    this.heldBytes = 0;
+  }
+
+  forget(): void {
+    this.markWritten();
+    this.#nodes.clear();
+  }
+
+  #adopt(inode: Inode): Node {
+    let node = this.#nodes.get(inode.ino);
+    if (!node) {
+      node = Object.assign(inode, { entries: undefined, content: undefined, isStored: true });
+      this.#nodes.set(inode.ino, node);
+    }
+    return node;
+  }
+}

@@ -1,0 +1,29 @@
+// Counts what a sandbox stores against `maxDiskBytes` and `maxFiles`.
+
+import { Errno } from "../../shim/protocol/errno.js";
+import type { LimitName, Limits } from "../limits.js";
+
+/** A refusal that is one of the sandbox's limits. The guest sees the errno; a call that then fails reports the limit. */
+export class LimitErrno extends Errno {
+  constructor(
+    code: Errno["code"],
+    readonly limit: LimitName,
+  ) {
+    super(code);
+  }
+}
+
+export class Quota {
+  bytes = 0;
+  files = 0;
+
+  constructor(readonly limits: Limits) {}
+
+  /** Throws, and counts nothing, if growth would pass a limit. Shrinking always works. */
+  add(bytes: number, files = 0): void {
+    if (bytes > 0 && this.bytes + bytes > this.limits.maxDiskBytes) throw new LimitErrno("ENOSPC", "maxDiskBytes");
+    if (files > 0 && this.files + files > this.limits.maxFiles) throw new LimitErrno("ENOSPC", "maxFiles");
+    this.bytes += bytes;
+    this.files += files;
+  }
+}

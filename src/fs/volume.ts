@@ -1,0 +1,227 @@
+// A tree kept in a store: names, links and open files on top of the inode cache.
+
+import { Errno } from "../../shim/protocol/errno.js";
+import { type DirEntry, isDirectory, isFile, S_IFMT, type Stat } from "../../shim/protocol/files.js";
+import { ROOT_INO } from "../store/schema.js";
+import { Content } from "./content.js";
+import type { Inodes, Node } from "./inodes.js";
+import { nameOf, parentOf } from "./paths.js";
+import type { Quota } from "./quota.js";
+import type { Attributes, OpenFile, Tree } from "./tree.js";
+
+export interface VolumeHost {
+  readonly quota: Quota;
+  now(): number;
+  /** Called after each change, to write changes ahead once they take too much memory. */
+  relieve(): Promise<void> | undefined;
+}
+
+export class Volume implements Tree {
+  readonly #byPath = new Map<string, Node>();
+  readonly #openCounts = new Map<number, number>();
+  /** The paths of each file that has several, worked out when first asked for. */
+  #linkedPaths: Map<number, string[]> | undefined;
+
+  constructor(
+    private readonly root: string,
+    private readonly dev: number,
+    readonly inodes: Inodes,
+    private readonly host: VolumeHost,
+  ) {}
+
+  /** Drops the cache, and with it every change that the store has not taken. */
+  forget(): void {
+    this.#byPath.clear();
+    this.#linkedPaths = undefined;
+    this.inodes.forget();
+  }
+
+  /** Every path of the file at `path`, if it has more than one. */
+  async linkedPaths(path: string): Promise<string[]> {
+    const node = await this.#find(path);
+    if (!node || node.nlink < 2) return [];
+    if (!this.#linkedPaths) {
+      const linked = new Map<number, string[]>();
+      const folders = [this.root];
+      for (const folder of folders) {
+        for (const [name, { ino, mode, nlink }] of await this.inodes.entries(await this.#need(folder))) {
+          if (isDirectory(mode)) folders.push(`${folder}/${name}`);
+          else if (nlink > 1) linked.set(ino, [...(linked.get(ino) ?? []), `${folder}/${name}`]);
+        }
+      }
+      this.#linkedPaths = linked;
+    }
+    return this.#linkedPaths.get(node.ino) ?? [];
+  }
+
+  isReadOnly(): boolean {
+    return false;
+  }
+
+  async lstat(path: string): Promise<Stat | undefined> {
+    const node = this.#byPath.get(path) ?? (await this.#find(path));
+    return node && this.#stat(node);
+  }
+
+  async list(path: string): Promise<DirEntry[]> {
+    const entries = await this.inodes.entries(await this.#need(path));
+    return Array.from(entries, ([name, node]) => [name, node.mode & S_IFMT]);
+  }
+
+  async readlink(path: string): Promise<string> {
+    return (await this.#need(path)).target ?? "";
+  }
+
+  async open(path: string): Promise<OpenFile> {
+    const { ino, mode } = await this.#need(path);
+    if (!isFile(mode) && !isDirectory(mode)) throw new Errno("ENXIO");
+    this.#openCounts.set(ino, (this.#openCounts.get(ino) ?? 0) + 1);
+    // By number, since the cache may be dropped while the file is open.
+    const node = (): Promise<Node> => this.inodes.get(ino);
+    return {
+      stat: async () => this.#stat(await node()),
+      read: async (offset, length) => {
+        const { content, size } = await node();
+        return (content ?? new Content(this.inodes.store, ino, size)).read(offset, length);
+      },
+      write: async (offset, bytes) => {
+        if (bytes.length === 0) return;
+        const file = await node();
+        await this.#edit(file, Math.max(file.size, offset + bytes.length), (content) => content.write(offset, bytes));
+      },
+      truncate: async (size) => this.#edit(await node(), size, (content) => content.resize(size)),
+      setAttributes: async (attributes) => this.#setAttributes(await node(), attributes),
+      close: () => this.#close(ino),
+    };
+  }
+
+  async create(path: string, mode: number, target?: string): Promise<void> {
+    const folder = await this.#folder(path);
+    const size = target === undefined ? 0 : Buffer.byteLength(target);
+    this.host.quota.add(size, 1);
+    const node = this.inodes.add(mode, size, target, this.host.now());
+    if (isDirectory(mode)) node.entries = new Map();
+    this.#attach(folder, path, node);
+    await this.host.relieve();
+  }
+
+  async link(existing: string, path: string): Promise<void> {
+    const node = await this.#need(existing);
+    const folder = await this.#folder(path);
+    this.host.quota.add(0, 1);
+    this.#attach(folder, path, node);
+    await this.host.relieve();
+  }
+
+  async remove(path: string): Promise<void> {
+    const node = await this.#need(path);
+    this.#detach(await this.#folder(path), path, node);
+    this.host.quota.add(0, -1);
+    this.#collect(node);
+    await this.host.relieve();
+  }
+
+  async rename(from: string, to: string): Promise<void> {
+    const node = await this.#need(from);
+    const [source, target] = [await this.#folder(from), await this.#folder(to)];
+    if (await this.#find(to)) await this.remove(to);
+    this.#detach(source, from, node);
+    if (isDirectory(node.mode)) this.#byPath.clear();
+    this.#attach(target, to, node);
+  }
+
+  async setAttributes(path: string, attributes: Attributes): Promise<void> {
+    this.#setAttributes(await this.#need(path), attributes);
+  }
+
+  async #find(path: string): Promise<Node | undefined> {
+    let node = this.#byPath.get(path);
+    if (node) return node;
+    if (path.length <= this.root.length) node = await this.inodes.get(ROOT_INO);
+    else {
+      const folder = await this.#find(parentOf(path));
+      if (!folder || !isDirectory(folder.mode)) return undefined;
+      node = (folder.entries ?? (await this.inodes.entries(folder))).get(nameOf(path));
+    }
+    if (node) this.#byPath.set(path, node);
+    return node;
+  }
+
+  async #need(path: string): Promise<Node> {
+    const node = this.#byPath.get(path) ?? (await this.#find(path));
+    if (!node) throw new Errno("ENOENT");
+    return node;
+  }
+
+  /** The folder that holds `path`, with its entries loaded. */
+  async #folder(path: string): Promise<Node> {
+    const folder = await this.#need(parentOf(path));
+    if (!folder.entries) await this.inodes.entries(folder);
+    return folder;
+  }
+
+  #attach(folder: Node, path: string, node: Node): void {
+    this.inodes.setEntry(folder, nameOf(path), node);
+    this.#byPath.set(path, node);
+    this.#relink(folder, node, 1);
+  }
+
+  #detach(folder: Node, path: string, node: Node): void {
+    this.inodes.setEntry(folder, nameOf(path), undefined);
+    this.#byPath.delete(path);
+    this.#relink(folder, node, -1);
+  }
+
+  #relink(folder: Node, node: Node, change: number): void {
+    if (node.nlink + Math.max(0, change) > 1 || (change < 0 && isDirectory(node.mode))) this.#linkedPaths = undefined;
+    node.nlink += change;
+    node.ctimeMs = folder.ctimeMs = folder.mtimeMs = this.host.now();
+    this.inodes.touch(node);
+  }
+
+  async #edit(node: Node, size: number, edit: (content: Content) => Promise<void>): Promise<void> {
+    this.host.quota.add(size - node.size);
+    await this.inodes.editContent(node, edit);
+    node.mtimeMs = node.ctimeMs = this.host.now();
+    await this.host.relieve();
+  }
+
+  #setAttributes(node: Node, { mode, atimeMs, mtimeMs }: Attributes): void {
+    if (mode !== undefined) node.mode = (node.mode & S_IFMT) | (mode & 0o7777);
+    node.atimeMs = atimeMs ?? node.atimeMs;
+    node.mtimeMs = mtimeMs ?? node.mtimeMs;
+    node.ctimeMs = this.host.now();
+    this.inodes.touch(node);
+  }
+
+  async #close(ino: number): Promise<void> {
+    const count = (this.#openCounts.get(ino) ?? 1) - 1;
+    if (count > 0) this.#openCounts.set(ino, count);
+    else this.#openCounts.delete(ino);
+    const node = await this.inodes.get(ino).catch(() => undefined);
+    if (node) this.#collect(node);
+  }
+
+  /** Deletes an inode once it has neither a name nor a descriptor. */
+  #collect(node: Node): void {
+    if (node.nlink > 0 || node.ino === ROOT_INO || this.#openCounts.has(node.ino)) return;
+    if (!isDirectory(node.mode)) this.host.quota.add(-node.size);
+    this.inodes.delete(node);
+  }
+
+  #stat({ ino, mode, nlink, uid, gid, size, atimeMs, mtimeMs, ctimeMs }: Node): Stat {
+    const folder = isDirectory(mode);
+    return {
+      dev: this.dev,
+      ino,
+      mode,
+      nlink: folder ? 2 : nlink,
+      uid,
+      gid,
+      size: folder ? 4096 : size,
+      atimeMs,
+      mtimeMs,
+      ctimeMs,
+    };
+  }
+}

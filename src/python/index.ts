@@ -1,0 +1,2 @@
+export type { PythonExecOptions, PythonResult } from "./execute.js";
+export type { PythonOptions } from "./options.js";

@@ -1,0 +1,85 @@
+// The ends of a program's standard streams.
+
+import { StringDecoder } from "node:string_decoder";
+import { NO_BYTES } from "../../shim/protocol/frame.js";
+
+export interface Sink {
+  /** Copies what it keeps. */
+  write(bytes: Uint8Array): void;
+}
+
+export const DISCARD: Sink = { write() {} };
+
+/** Bytes that are written at one end and read from the other. */
+export class Pipe implements Sink {
+  #parts: Uint8Array[];
+  #next = 0;
+  length: number;
+
+  constructor(initial: Uint8Array = NO_BYTES) {
+    this.#parts = initial.length > 0 ? [initial] : [];
+    this.length = initial.length;
+  }
+
+  write(bytes: Uint8Array): void {
+    if (bytes.length > 0) this.#parts.push(Buffer.from(bytes));
+    this.length += bytes.length;
+  }
+
+  /** At most `length` bytes, and none only when the pipe is empty. */
+  read(length: number): Uint8Array {
+    const taken: Uint8Array[] = [];
+    let wanted = Math.min(length, this.length);
+    this.length -= wanted;
+    while (wanted > 0) {
+      const part = this.#parts[this.#next] as Uint8Array;
+      taken.push(part.subarray(0, wanted));
+      if (part.length > wanted) this.#parts[this.#next] = part.subarray(wanted);
+      else this.#parts[this.#next++] = NO_BYTES;
+      wanted -= part.length;
+    }
+    return taken.length === 1 ? (taken[0] as Uint8Array) : Buffer.concat(taken);
+  }
+}
+
+/** A flood is stopped once this much has been dropped. Below that, a noisy program runs on and is only truncated. */
+const MAX_DROPPED_BYTES = 64 << 20;
+
+/** Collects one of a call's output streams, up to a limit, and passes it on as it comes. */
+export class Capture implements Sink {
+  readonly #kept = new Pipe();
+  #decoder: StringDecoder | undefined;
+  #dropped = 0;
+
+  constructor(
+    private readonly maxBytes: number,
+    private readonly onText: ((text: string) => void) | undefined,
+    private readonly onFlood: () => void,
+  ) {}
+
+  get truncated(): boolean {
+    return this.#dropped > 0;
+  }
+
+  write(bytes: Uint8Array): void {
+    const part = bytes.subarray(0, this.maxBytes - this.#kept.length);
+    this.#kept.write(part);
+    this.#dropped += bytes.length - part.length;
+    if (this.onText) {
+      this.#decoder ??= new StringDecoder();
+      const text = this.#decoder.write(Buffer.from(part));
+      if (text) this.onText(text);
+    }
+    if (this.#dropped > Math.max(MAX_DROPPED_BYTES, this.maxBytes)) this.onFlood();
+  }
+
+  finish(): { text: string; bytes: Uint8Array } {
+    const bytes = new Uint8Array(this.#kept.read(Infinity));
+    const buffer = Buffer.from(bytes.buffer);
+    // Where the limit cut a character in two, the half is left out of the text.
+    if (this.truncated) return { text: new StringDecoder().write(buffer), bytes };
+    const rest = this.#decoder?.end();
+    if (rest) this.onText?.(rest);
+    return { text: buffer.toString(), bytes };
+  }
+}

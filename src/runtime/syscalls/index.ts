@@ -1,0 +1,68 @@
+// Checks a guest's request and hands it to the function that serves it.
+
+import { Errno, type ErrnoCode } from "../../../shim/protocol/errno.js";
+import { encodeHeader, MAX_FRAME_BYTES, NO_BYTES } from "../../../shim/protocol/frame.js";
+import { type SyscallName, syscalls } from "../../../shim/protocol/index.js";
+import { messageOf, SandboxError, StorageError } from "../../errors.js";
+import { LimitErrno } from "../../fs/quota.js";
+import { networkHandlers } from "../../network/syscalls.js";
+import { pythonHandlers } from "../../python/syscalls.js";
+import { toolHandlers } from "../../tools/syscalls.js";
+import type { Process } from "../process.js";
+import { fileHandlers } from "./files.js";
+import { type Handlers, WithBytes } from "./handlers.js";
+import { processHandlers } from "./process.js";
+
+interface Request<Name = SyscallName> {
+  name: Name;
+  args: unknown;
+  bytes: Uint8Array;
+}
+
+interface Reply {
+  head: Uint8Array;
+  bytes: Uint8Array;
+}
+
+// Put together on first use: the handlers start guests, whose module imports this one.
+let handlers: Handlers<SyscallName> | undefined;
+
+export const isValidRequest = (request: Request<unknown>): request is Request =>
+  typeof request.name === "string" &&
+  Object.hasOwn(syscalls, request.name) &&
+  syscalls[request.name as SyscallName].accepts(request.args);
+
+const refusal = (code: ErrnoCode): Reply => ({ head: encodeHeader([code]), bytes: NO_BYTES });
+const DONE: Reply = { head: encodeHeader([null, null]), bytes: NO_BYTES };
+
+/** Never rejects. */
+export async function serve(process: Process, { name, args, bytes }: Request): Promise<Reply> {
+  const { call } = process;
+  handlers ??= { ...fileHandlers, ...processHandlers, ...toolHandlers, ...networkHandlers, ...pythonHandlers };
+  try {
+    while (call.gate) await call.gate;
+    const result = await (handlers[name] as (process: Process, args: unknown, bytes: Uint8Array) => unknown)(
+      process,
+      args,
+      bytes,
+    );
+    if (result === undefined) return DONE;
+    const reply = result instanceof WithBytes ? result : { value: result, bytes: NO_BYTES };
+    const head = encodeHeader([null, reply.value]);
+    return head.length + reply.bytes.length > MAX_FRAME_BYTES ? refusal("E2BIG") : { head, bytes: reply.bytes };
+  } catch (error) {
+    if (error instanceof Errno) {
+      if (error instanceof LimitErrno) call.root.limitHit = call.limitHit = error.limit;
+      for (const arg of args as unknown[]) if (typeof arg === "string" && arg.startsWith("/")) call.noteRefusal(arg);
+      return refusal(error.code);
+    }
+    if (error !== call.stopped) {
+      call.root.stop(
+        error instanceof SandboxError
+          ? error
+          : new StorageError(`Cannot serve ${name}: ${messageOf(error)}`, { cause: error }),
+      );
+    }
+    return refusal("EINTR");
+  }
+}

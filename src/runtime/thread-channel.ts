@@ -1,0 +1,133 @@
+// A guest in a worker thread, reached through shared memory.
+//
+// Waking a sleeping thread costs some 50 µs each way, and a round trip between two that spin costs 3. So both sides
+// spin briefly, but only while calls are flowing and a core is free, and never for long without letting the host run.
+
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import { GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "../../shim/protocol/mailbox.js";
+import { messageOf } from "../errors.js";
+import type { Channel, ChannelEvents, GuestSpec } from "./channel.js";
+import { guestFile } from "./guest-files.js";
+
+const SPIN_MS = 0.6;
+/** The longest that serving guests holds the event loop. */
+const SLICE_MS = 2;
+/** After this many slow answers in a row, the guest is taken to be computing and is no longer watched. */
+const MAX_MISSES = 2;
+const CORES = availableParallelism();
+
+/** The guests whose turn it is, each of which wants a core. */
+let runningGuests = 0;
+let sliceStart: number | undefined;
+
+function endSlice(): void {
+  sliceStart = undefined;
+}
+
+export class ThreadChannel implements Channel {
+  readonly #mailbox = new Mailbox();
+  readonly #worker: Worker;
+  #guestsTurn = true;
+  #handedOverAt = 0;
+  #misses = 0;
+  #dead = false;
+
+  constructor(
+    spec: GuestSpec,
+    private readonly events: ChannelEvents,
+  ) {
+    this.#worker = new Worker(guestFile(`${spec.kind}.js`), {
+      name: `cofferdam ${spec.kind}`,
+      workerData: { mailbox: this.#mailbox.memory },
+      env: {},
+      execArgv: [],
+      // Piped and never read, so that nothing a guest prints reaches the host's streams.
+      stdout: true,
+      stderr: true,
+      resourceLimits: {
+        maxOldGenerationSizeMb: Math.max(64, Math.ceil(spec.maxMemoryBytes / 2 ** 20)),
+        stackSizeMb: 8,
+      },
+    });
+    runningGuests++;
+    this.#worker.on("message", () => this.#receive());
+    this.#worker.on("error", (error: NodeJS.ErrnoException) =>
+      this.#fail(messageOf(error), error.code === "ERR_WORKER_OUT_OF_MEMORY"),
+    );
+    this.#worker.on("exit", (code) => this.#fail(`it exited with status ${code}`, false));
+    this.#worker.unref();
+  }
+
+  send(head: Uint8Array, bytes: Uint8Array): void {
+    if (this.#dead) return;
+    this.#mailbox.put(head, bytes);
+    this.#handOver();
+  }
+
+  setBusy(busy: boolean): void {
+    if (busy) this.#worker.ref();
+    else this.#worker.unref();
+  }
+
+  kill(): void {
+    if (this.#dead) return;
+    this.#dead = true;
+    if (this.#guestsTurn) runningGuests--;
+    this.#guestsTurn = false;
+    this.#worker.unref();
+    void this.#worker.terminate();
+  }
+
+  #handOver(): void {
+    const { control } = this.#mailbox;
+    const watch = ++runningGuests < CORES && this.#misses < MAX_MISSES;
+    this.#guestsTurn = true;
+    this.#handedOverAt = performance.now();
+    Atomics.store(control, MAY_SPIN, watch ? 1 : 0);
+    Atomics.store(control, WATCHED, watch ? 1 : 0);
+    Atomics.store(control, TURN, GUEST);
+    Atomics.notify(control, TURN);
+    if (watch) this.#watch(this.#handedOverAt);
+  }
+
+  #watch(now: number): void {
+    if (sliceStart === undefined) {
+      sliceStart = now;
+      setImmediate(endSlice);
+    } else if (now - sliceStart > SLICE_MS) {
+      setImmediate(() => this.#watch(performance.now()));
+      return;
+    }
+    if (!this.#guestsTurn) return;
+    const { control } = this.#mailbox;
+    const until = this.#handedOverAt + SPIN_MS;
+    let spins = 0;
+    while (Atomics.load(control, TURN) !== KERNEL && (++spins % 64 > 0 || performance.now() < until));
+    // From here on the guest posts a message. It may have just looked and seen no need, so look once more.
+    if (Atomics.load(control, TURN) !== KERNEL) Atomics.store(control, WATCHED, 0);
+    this.#receive();
+  }
+
+  #receive(): void {
+    if (!this.#guestsTurn || Atomics.load(this.#mailbox.control, TURN) !== KERNEL) return;
+    this.#guestsTurn = false;
+    runningGuests--;
+    this.#misses = performance.now() - this.#handedOverAt > SPIN_MS ? this.#misses + 1 : 0;
+    let frame: Buffer | undefined;
+    try {
+      frame = this.#mailbox.putMore() ? undefined : this.#mailbox.take();
+    } catch (error) {
+      this.#fail(messageOf(error), false);
+      return;
+    }
+    if (frame) this.events.onFrame(frame);
+    else this.#handOver();
+  }
+
+  #fail(reason: string, outOfMemory: boolean): void {
+    if (this.#dead) return;
+    this.kill();
+    this.events.onFailure(reason, outOfMemory);
+  }
+}

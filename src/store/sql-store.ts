@@ -1,0 +1,202 @@
+// A store on one database in the AgentFS schema.
+
+import { randomUUID } from "node:crypto";
+import { ConflictError, messageOf, SandboxError, StorageError } from "../errors.js";
+import { type Connection, type Statement, selectRows, sql } from "./connection.js";
+import { ROOT_INO } from "./schema.js";
+import { deltaStatements, RECORD_TABLES } from "./statements.js";
+import type { Delta, HistoryEntry, Inode, RecordTable, Store, Totals } from "./store.js";
+
+/** Some writers store milliseconds where AgentFS says seconds. As seconds, this would be the year 5138. */
+const toMs = (time: number, nanoseconds = 0): number =>
+  Math.abs(time) > 1e11 ? time : time * 1000 + nanoseconds / 1e6;
+
+const INODE = "i.ino, mode, nlink, uid, gid, size, atime, atime_nsec, mtime, mtime_nsec, ctime, ctime_nsec, target";
+const WITH_TARGET = "LEFT JOIN fs_symlink s ON s.ino = i.ino";
+type N = number;
+type InodeRow = [N, N, N, N, N, N, N, N, N, N, N, N, string | null, ...string[]];
+
+const toInode = (row: InodeRow): Inode => ({
+  ino: row[0],
+  mode: row[1],
+  nlink: row[2],
+  uid: row[3],
+  gid: row[4],
+  size: row[5],
+  atimeMs: toMs(row[6], row[7]),
+  mtimeMs: toMs(row[8], row[9]),
+  ctimeMs: toMs(row[10], row[11]),
+  target: row[12] ?? undefined,
+});
+
+type Text = string | null;
+type HistoryRow = [
+  id: N,
+  name: string,
+  parameters: Text,
+  result: Text,
+  error: Text,
+  start: N,
+  end: N | null,
+  ms: N | null,
+  exact: N | null,
+];
+
+function parseField(json: Text): Record<string, unknown> {
+  try {
+    return JSON.parse(json ?? "{}") as Record<string, unknown>;
+  } catch {
+    return { text: json };
+  }
+}
+
+function toHistoryEntry([
+  id,
+  name,
+  parameters,
+  result,
+  error,
+  start,
+  end,
+  durationMs,
+  exactMs,
+]: HistoryRow): HistoryEntry {
+  const startedAt = exactMs ?? toMs(start);
+  const completedAt = exactMs === null ? toMs(end ?? start) : startedAt + (durationMs ?? 0);
+  const entry = { id, name, startedAt, completedAt, parameters: parseField(parameters), result: parseField(result) };
+  return error === null ? entry : { ...entry, error };
+}
+
+// A stale writer's CASE gives NULL, which the column refuses, and so its whole batch fails.
+const ADVANCE = "UPDATE cofferdam_head SET generation = CASE WHEN generation = ? THEN ? END";
+
+export class SqlStore implements Store {
+  readonly canStage: boolean;
+  /** Names the last commit. Each commit checks that the database is still at the one this store knows. */
+  #generation: string;
+  readonly #writer = randomUUID();
+  #commits = 0;
+
+  private constructor(
+    readonly connection: Connection,
+    readonly chunkBytes: number,
+    generation: string,
+  ) {
+    this.canStage = connection.stage !== undefined;
+    this.#generation = generation;
+  }
+
+  /** The database must have the current schema. */
+  static async open(connection: Connection): Promise<SqlStore> {
+    const [[chunkBytes, generation]] = (await selectRows(
+      connection,
+      "value, generation",
+      "fs_config, cofferdam_head WHERE key = 'chunk_size'",
+    )) as [[string, string]];
+    return new SqlStore(connection, Number(chunkBytes), generation);
+  }
+
+  async totals(): Promise<Totals> {
+    const [[bytes, files, lastIno, lastHistoryId]] = (await this.connection.query(
+      `SELECT total(size * (mode & 61440 != 16384)) + (SELECT total(octet_length(key) + octet_length(value)) FROM kv_store),
+        (SELECT count(*) FROM fs_dentry),
+        max(coalesce(max(ino), ${ROOT_INO}), coalesce((SELECT max(seq) FROM ${this.connection.prefix}sqlite_sequence WHERE name = 'fs_inode'), 0)),
+        (SELECT coalesce(max(id), 0) FROM tool_calls)
+      FROM fs_inode`,
+    )) as [[N, N, N, N]];
+    return { bytes, files, lastIno, lastHistoryId };
+  }
+
+  async inode(ino: number): Promise<Inode | undefined> {
+    const [row] = await selectRows<InodeRow>(this.connection, INODE, `fs_inode i ${WITH_TARGET} WHERE i.ino = ?`, [
+      ino,
+    ]);
+    return row && toInode(row);
+  }
+
+  async entries(parent: number): Promise<[string, Inode][]> {
+    const from = `fs_dentry d JOIN fs_inode i ON i.ino = d.ino ${WITH_TARGET} WHERE parent_ino = ?`;
+    const rows = await selectRows<InodeRow>(this.connection, `${INODE}, name`, from, [parent]);
+    return rows.map((row) => [row[13] as string, toInode(row)]);
+  }
+
+  chunks(ino: number, first: number, last: number): Promise<[number, Uint8Array][]> {
+    const query = "SELECT chunk_index, data FROM fs_data WHERE ino = ? AND chunk_index BETWEEN ? AND ?";
+    return this.connection.query(query, [ino, first, last]) as Promise<[number, Uint8Array][]>;
+  }
+
+  async record(name: RecordTable, key: string): Promise<string | undefined> {
+    const spec = RECORD_TABLES[name];
+    const [row] = await selectRows<[string]>(this.connection, spec.value, `${spec.table} WHERE ${spec.key} = ?`, [key]);
+    return row?.[0];
+  }
+
+  async keys(name: RecordTable, prefix: string): Promise<string[]> {
+    const { table, key } = RECORD_TABLES[name];
+    // No UTF-8 text holds the byte FF, so the range is exactly the keys that start with the prefix.
+    const from = `${table} WHERE ${key} >= ?1 AND ${key} < ?1 || x'ff'`;
+    return (await selectRows<[string]>(this.connection, key, from, [prefix])).map(([found]) => found);
+  }
+
+  records(name: RecordTable): Promise<[string, string][]> {
+    const { table, key, value } = RECORD_TABLES[name];
+    return selectRows(this.connection, `${key}, ${value}`, table);
+  }
+
+  async history(limit: number): Promise<HistoryEntry[]> {
+    const rows = await selectRows<HistoryRow>(
+      this.connection,
+      "id, name, parameters, result, error, started_at, completed_at, duration_ms, started_ms",
+      "(SELECT * FROM tool_calls ORDER BY id DESC LIMIT ?) LEFT JOIN cofferdam_call_time USING (id)",
+      [limit],
+    );
+    return rows.map(toHistoryEntry).sort((a, b) => a.id - b.id);
+  }
+
+  async stage(delta: Delta): Promise<void> {
+    await this.connection.stage?.(deltaStatements(delta)).catch(failedWrite);
+  }
+
+  commit(delta: Delta): Promise<void> {
+    return this.write(deltaStatements(delta));
+  }
+
+  /** Commits statements behind the generation check. */
+  async write(statements: Iterable<Statement>): Promise<void> {
+    const next = `${this.#writer}:${++this.#commits}`;
+    try {
+      await this.connection.commit(after(sql(ADVANCE, this.#generation, next), statements));
+    } catch (error) {
+      await this.connection.rollback().catch(() => {});
+      // A remote commit may have been applied though its reply was lost.
+      const [row] = await selectRows<[string]>(this.connection, "generation", "cofferdam_head").catch(() => []);
+      if (row?.[0] !== next) failedWrite(row && row[0] !== this.#generation ? overtaken(error) : error);
+    }
+    this.#generation = next;
+  }
+
+  rollback(): Promise<void> {
+    return this.connection.rollback();
+  }
+
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+}
+
+function* after(first: Statement, rest: Iterable<Statement>): Generator<Statement> {
+  yield first;
+  yield* rest;
+}
+
+const overtaken = (cause: unknown): ConflictError =>
+  new ConflictError(
+    "Cannot save: another writer has changed this storage. This call's writes were not kept; open the storage again with Sandbox.create()",
+    [],
+    { cause },
+  );
+
+function failedWrite(error: unknown): never {
+  if (error instanceof SandboxError) throw error;
+  throw new StorageError(`Cannot save: ${messageOf(error)}. This call's writes were not kept`, { cause: error });
+}
