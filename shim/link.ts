@@ -1,9 +1,13 @@
 // The guest's end of the wire to the kernel.
 
-import type { Buffer } from "node:buffer";
+import { Buffer } from "node:buffer";
+import { readSync, writeSync } from "node:fs";
 import { performance } from "node:perf_hooks";
-import { parentPort, workerData } from "node:worker_threads";
+import { isMainThread, parentPort, workerData } from "node:worker_threads";
+import { confine, deno } from "./confinement.js";
+import { CHUNK_BYTES } from "./protocol/files.js";
 import { GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "./protocol/mailbox.js";
+import { LENGTH_BYTES, NODE_FD, withLength } from "./protocol/pipe.js";
 
 /** Sends one frame and blocks until the answering frame is there. */
 export type Link = (head: Uint8Array, bytes: Uint8Array) => Buffer;
@@ -38,7 +42,48 @@ function threadLink(memory: SharedArrayBuffer): Link {
   };
 }
 
+interface Pipe {
+  /** Both block, and return how many bytes they moved. */
+  read(into: Uint8Array): number;
+  write(bytes: Uint8Array): number;
+}
+
+function openPipe(): Pipe {
+  if (!deno) return { read: (into) => readSync(NODE_FD, into), write: (bytes) => writeSync(NODE_FD, bytes) };
+  const { stdin, stdout } = deno;
+  return { read: (into) => stdin.readSync(into) ?? 0, write: (bytes) => stdout.writeSync(bytes) };
+}
+
+function pipeLink(pipe: Pipe): Link {
+  const inbox = Buffer.allocUnsafe(CHUNK_BYTES + 16384);
+  const exit = process.exit.bind(process);
+
+  /** A pipe that fails or ends means that the host is gone. An exception would only be caught by the running script. */
+  function move(direction: keyof Pipe, bytes: Uint8Array): number {
+    try {
+      return pipe[direction](bytes) || exit(0);
+    } catch (error) {
+      if (error instanceof RangeError) throw error;
+      return (error as NodeJS.ErrnoException).code === "EINTR" ? 0 : exit(0);
+    }
+  }
+
+  return (head, bytes) => {
+    for (const piece of withLength(head, bytes)) {
+      for (let sent = 0; sent < piece.length; ) sent += move("write", piece.subarray(sent));
+    }
+    let received = 0;
+    while (received < LENGTH_BYTES) received += move("read", inbox.subarray(received));
+    const end = LENGTH_BYTES + inbox.readUInt32LE(0);
+    const message = end <= inbox.length ? inbox : Buffer.concat([inbox.subarray(0, received)], end);
+    while (received < end) received += move("read", message.subarray(received, end));
+    return message.subarray(LENGTH_BYTES, end);
+  };
+}
+
 /** The link of this guest, however it was started. */
 export function connect(): Link {
-  return threadLink((workerData as { mailbox: SharedArrayBuffer }).mailbox);
+  if (!isMainThread) return threadLink((workerData as { mailbox: SharedArrayBuffer }).mailbox);
+  confine();
+  return pipeLink(openPipe());
 }

@@ -24,3 +24,8 @@ export interface Channel {
   /** Ends the guest at once. No event follows. */
   kill(): void;
 }
+
+export type StartChannel = (spec: GuestSpec, events: ChannelEvents) => Channel;
+
+/** The most that a guest's JavaScript heap may hold. Below 64 MiB it could not even load. */
+export const heapMegabytes = (spec: GuestSpec): number => Math.max(64, Math.ceil(spec.maxMemoryBytes / 2 ** 20));

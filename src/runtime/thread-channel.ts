@@ -7,7 +7,7 @@ import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "../../shim/protocol/mailbox.js";
 import { messageOf } from "../errors.js";
-import type { Channel, ChannelEvents, GuestSpec } from "./channel.js";
+import { type Channel, type ChannelEvents, type GuestSpec, heapMegabytes } from "./channel.js";
 import { guestFile } from "./guest-files.js";
 
 const SPIN_MS = 0.6;
@@ -46,7 +46,7 @@ export class ThreadChannel implements Channel {
       stdout: true,
       stderr: true,
       resourceLimits: {
-        maxOldGenerationSizeMb: Math.max(64, Math.ceil(spec.maxMemoryBytes / 2 ** 20)),
+        maxOldGenerationSizeMb: heapMegabytes(spec),
         stackSizeMb: 8,
       },
     });
