@@ -11,19 +11,9 @@ import { Kernel } from "./kernel.js";
 import { limitError } from "./limits.js";
 import type { Config, SandboxOptions } from "./options.js";
 import { checkIsolation } from "./runtime/start-channel.js";
-import { openStorage } from "./store/open.js";
+import { openStorage, orClose } from "./store/open.js";
 import { fillStorage, openSnapshot } from "./store/snapshot.js";
 import type { Store } from "./store/store.js";
-
-/** Runs `work`, and closes the store if it fails. */
-async function orClose<T>(store: { close(): Promise<void> }, work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    await store.close();
-    throw error;
-  }
-}
 
 /** Goes on with `source` itself, or moves its contents to the configured storage. Either way it is this function's to close. */
 export async function adoptStore(config: Config, source: Store): Promise<Store> {

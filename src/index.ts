@@ -1,6 +1,8 @@
 export { type PipelineStage, pipeline, type Shell } from "./api/bash.js";
+export type { Checkpoint, Checkpoints } from "./api/checkpoints.js";
 export type { ExecOptions, ExecResult } from "./api/execute.js";
 export type { FileStat, Files } from "./api/files.js";
+export type { ForkOptions } from "./api/fork.js";
 export type { KeyValueStore } from "./api/kv.js";
 export type { PermissionControl } from "./api/permissions.js";
 export type { DeterministicOptions } from "./determinism.js";

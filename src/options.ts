@@ -52,6 +52,8 @@ export const OPTION_NAMES: (keyof SandboxOptions)[] = [
 ];
 
 export interface Config {
+  /** The options that a fork starts from. */
+  inherited: SandboxOptions;
   storage: string | RemoteStorage | undefined;
   cwd: string;
   env: Record<string, string>;
@@ -71,7 +73,8 @@ const BASE_ENV = { HOME: DATA, PATH: "/usr/local/bin:/usr/bin:/bin", LANG: "C.UT
 
 export function configure(options: SandboxOptions): Config {
   checkKeys("Sandbox options", options, OPTION_NAMES);
-  const { files, snapshot, cwd = DATA, env = {} } = options;
+  const { files, snapshot, storage, ...inherited } = options;
+  const { cwd = DATA, env = {} } = options;
   if (files !== undefined) checkFiles(files);
   if (snapshot instanceof URL) hostPath("snapshot", snapshot);
   else if (snapshot !== undefined && !(snapshot instanceof Uint8Array))
@@ -83,7 +86,8 @@ export function configure(options: SandboxOptions): Config {
   checkEnv(env);
   checkOptional("policy", options.policy, "function");
   return {
-    storage: checkStorage(options.storage),
+    inherited,
+    storage: checkStorage(storage),
     cwd: absolute(DATA, cwd || "."),
     env: { ...BASE_ENV, ...env },
     limits: resolveLimits(options.preset, options.limits),

@@ -1,8 +1,10 @@
 // The public face of a sandbox. It only delegates.
 
 import { bash, createShell, type Shell } from "./api/bash.js";
+import { type Checkpoints, createCheckpoints } from "./api/checkpoints.js";
 import type { ExecOptions, ExecResult } from "./api/execute.js";
 import { Files } from "./api/files.js";
+import { type ForkOptions, fork } from "./api/fork.js";
 import { createKv, type KeyValueStore } from "./api/kv.js";
 import { createPermissionControl, type PermissionControl } from "./api/permissions.js";
 import { boot, openStore } from "./boot.js";
@@ -35,6 +37,7 @@ export class Sandbox extends Files implements AsyncDisposable {
   readonly permissions: PermissionControl;
   /** What has changed against the host folders that are overlaid. */
   readonly review: Review;
+  readonly checkpoints: Checkpoints;
   readonly #kernel: Kernel;
 
   private constructor(kernel: Kernel) {
@@ -44,6 +47,7 @@ export class Sandbox extends Files implements AsyncDisposable {
     this.kv = createKv(kernel);
     this.unrestricted = new Files(kernel, false);
     this.permissions = createPermissionControl(kernel);
+    this.checkpoints = createCheckpoints(kernel);
     this.review = createReview(kernel);
   }
 
@@ -108,6 +112,11 @@ export class Sandbox extends Files implements AsyncDisposable {
     const { scheduler, disk } = this.#kernel;
     const file = hostPath("snapshot path", path);
     await scheduler.run({ exclusive: "export a snapshot" }, () => exportFile(disk.store, file));
+  }
+
+  /** An independent sandbox with the same files, KV, history and options. It may outlive this one. */
+  async fork(options: ForkOptions = {}): Promise<Sandbox> {
+    return new Sandbox(await fork(this.#kernel, options));
   }
 
   /** Stops running code and frees everything. A `storage` is kept. Safe to call again. */

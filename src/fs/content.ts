@@ -8,7 +8,8 @@ export class Content {
   readonly #changed = new Map<number, Uint8Array>();
   /** How many leading bytes of what the store holds still belong to the file. */
   #stored: number;
-  #shrunk = false;
+  /** How long the file is in the store. */
+  readonly #original: number;
   /** The memory that the changed chunks take. */
   heldBytes = 0;
 
@@ -17,7 +18,7 @@ export class Content {
     private readonly ino: number,
     public size: number,
   ) {
-    this.#stored = size;
+    this.#stored = this.#original = size;
   }
 
   async read(offset: number, length: number): Promise<Uint8Array> {
@@ -70,15 +71,16 @@ export class Content {
         this.#changed.delete(other);
         this.heldBytes -= data.length;
       }
-      this.#shrunk ||= size < this.#stored;
       this.#stored = Math.min(this.#stored, size);
     }
     this.size = size;
   }
 
   delta(): FileDelta {
-    const dropFrom = this.#shrunk ? Math.ceil(this.#stored / this.store.chunkBytes) : undefined;
-    return { ino: this.ino, dropFrom, chunks: this.#chunksToWrite() };
+    const { chunkBytes } = this.store;
+    // Those that the file has again are replaced instead.
+    const [first, end] = [Math.ceil(this.size / chunkBytes), Math.ceil(this.#original / chunkBytes)];
+    return { ino: this.ino, dropped: first < end ? [first, end] : undefined, chunks: this.#chunksToWrite() };
   }
 
   /** AgentFS has no holes: every chunk but the last is whole, so what was never written goes out as zeros. */

@@ -1,7 +1,9 @@
 // All that a sandbox stores, and the transaction over it: /data, /tmp, records and history change together or not at all.
 
 import type { Limits } from "../limits.js";
+import type { SavedCheckpoint } from "../store/checkpoint-log.js";
 import { LazyStore } from "../store/lazy-store.js";
+import { Lineage } from "../store/lineage.js";
 import { ROOT_INO } from "../store/schema.js";
 import { type Delta, emptyDelta, type HistoryEntry, type Store, type Totals } from "../store/store.js";
 import { Inodes } from "./inodes.js";
@@ -23,7 +25,8 @@ export class Disk implements VolumeHost {
   readonly onForget = new Set<() => void>();
   #history: HistoryEntry[] = [];
   #lastHistoryId: number;
-  #committedUsage: { bytes: number; files: number };
+  #committed: Pick<Quota, "scratch" | "durable">;
+  #lineage: Lineage | undefined;
   /** The volumes that have written ahead in this transaction. */
   readonly #staged = new Set<Volume>();
   /** Why writing ahead failed. The transaction has lost changes then, and must not commit. */
@@ -35,10 +38,19 @@ export class Disk implements VolumeHost {
     limits: Limits,
     readonly now: () => number,
   ) {
-    this.#committedUsage = { bytes: totals.bytes, files: totals.files };
-    this.quota = Object.assign(new Quota(limits), this.#committedUsage);
-    this.data = new Volume(DATA, 1, new Inodes(store, totals.lastIno), this);
-    this.tmp = new Volume(TMP, 2, new Inodes(new LazyStore(0o1777, now()), ROOT_INO), this);
+    const quota = new Quota(limits);
+    quota.durable = totals;
+    this.quota = quota;
+    this.#committed = this.#usage();
+    this.#lineage = store.lineage;
+    this.data = new Volume(DATA, 1, new Inodes(store, totals.lastIno), this, quota.add.bind(quota));
+    this.tmp = new Volume(
+      TMP,
+      2,
+      new Inodes(new LazyStore(0o1777, now()), ROOT_INO),
+      this,
+      quota.addScratch.bind(quota),
+    );
     this.records = new Records(store);
     this.#lastHistoryId = totals.lastHistoryId;
   }
@@ -71,7 +83,7 @@ export class Disk implements VolumeHost {
         const delta = deltaOf(this.data);
         this.records.addTo(delta);
         delta.history = this.#history;
-        await this.store.commit(delta);
+        await this.store.commit(this.#lineage?.note(delta) ?? delta);
       }
     } catch (error) {
       await this.rollback();
@@ -85,7 +97,7 @@ export class Disk implements VolumeHost {
     }
     this.records.clear();
     this.#staged.clear();
-    this.#committedUsage = { bytes: this.quota.bytes, files: this.quota.files };
+    this.#committed = this.#usage();
   }
 
   /** Drops every change since the last commit but the history. */
@@ -94,23 +106,49 @@ export class Disk implements VolumeHost {
     await this.store.rollback();
     await this.tmp.inodes.store.rollback();
     this.#forget();
-    Object.assign(this.quota, this.#committedUsage);
+    Object.assign(this.quota, this.#committed);
   }
 
-  /** Runs something that changes the store directly, between transactions. */
-  async rewrite(change: () => Promise<void>): Promise<void> {
-    const before = await this.store.totals();
-    await change();
-    const after = await this.store.totals();
+  totals(): Totals {
+    return { ...this.quota.durable, lastIno: this.data.inodes.lastIno, lastHistoryId: this.#lastHistoryId };
+  }
+
+  /** Between transactions only. */
+  async restore(checkpoint: SavedCheckpoint): Promise<void> {
+    const { checkpoints, lineage } = this.store;
+    // A fork's log leaves out the rows that come back from beneath it, which only its first frozen store is sure to have.
+    if (lineage && lineage !== this.#lineage) await this.#follow(undefined);
+    this.#lineage?.noteRows(await checkpoints.changedSince(checkpoint));
+    await checkpoints.restore(checkpoint);
     this.#forget();
-    this.quota.bytes += after.bytes - before.bytes;
-    this.quota.files += after.files - before.files;
-    this.#committedUsage = { bytes: this.quota.bytes, files: this.quota.files };
+    this.quota.durable = checkpoint;
+    this.#committed = this.#usage();
+  }
+
+  /** A store of its own with the same contents. Between transactions only. */
+  async fork(): Promise<Store> {
+    const totals = this.totals();
+    const lineage = this.#lineage?.isStale(totals) === false ? this.#lineage : await Lineage.begin(this.store, totals);
+    await this.#follow(lineage);
+    return lineage.fork(this.store, totals);
   }
 
   async close(): Promise<void> {
     await this.tmp.inodes.store.close();
+    await this.#follow(undefined);
     await this.store.close();
+  }
+
+  async #follow(lineage: Lineage | undefined): Promise<void> {
+    const previous = this.#lineage;
+    this.#lineage = lineage;
+    // A fork's first lineage is held by its store.
+    if (lineage !== this.store.lineage) lineage?.frozen.retain();
+    if (previous !== this.store.lineage) await previous?.frozen.release();
+  }
+
+  #usage(): Pick<Quota, "scratch" | "durable"> {
+    return { scratch: this.quota.scratch, durable: this.quota.durable };
   }
 
   #isChanged(volume: Volume): boolean {
@@ -130,7 +168,8 @@ export class Disk implements VolumeHost {
     if (this.#failure) throw this.#failure;
     this.#staged.add(volume);
     try {
-      await volume.inodes.store.stage(deltaOf(volume));
+      const delta = deltaOf(volume);
+      await volume.inodes.store.stage((volume === this.data && this.#lineage?.note(delta)) || delta);
     } catch (error) {
       this.#failure = error;
       throw error;

@@ -9,8 +9,8 @@ export interface Node extends Inode {
   entries: Map<string, Node> | undefined;
   /** Present while the file's bytes differ from the store's. */
   content: Content | undefined;
-  /** Whether the store has a row for it. */
-  isStored: boolean;
+  /** Its size in the store, if the store has it. */
+  storedSize: number | undefined;
 }
 
 /** What an inode, an entry or a record costs in memory until it is written out. */
@@ -20,12 +20,13 @@ export class Inodes {
   readonly #nodes = new Map<number, Node>();
   readonly #changed = new Set<Node>();
   readonly #changedEntries = new Map<Node, Set<string>>();
-  readonly #removed = new Set<number>();
+  /** With their sizes in the store. */
+  readonly #removed = new Map<number, number>();
   /** The memory that the changes take. */
   heldBytes = 0;
 
   constructor(
-    public store: TreeStore,
+    readonly store: TreeStore,
     /** Never goes down, so that a descriptor left over from a discarded call cannot come to name another file. */
     public lastIno: number,
   ) {}
@@ -68,7 +69,7 @@ export class Inodes {
       ctimeMs: now,
       target,
     });
-    node.isStored = false;
+    node.storedSize = undefined;
     this.touch(node);
     return node;
   }
@@ -103,11 +104,12 @@ export class Inodes {
     this.#nodes.delete(node.ino);
     this.#changed.delete(node);
     this.heldBytes -= node.content?.heldBytes ?? 0;
-    if (node.isStored) this.#removed.add(node.ino);
+    if (node.storedSize !== undefined) this.#removed.set(node.ino, node.storedSize);
   }
 
   addTo(delta: Delta): void {
-    for (const ino of this.#removed) delta.removed.push(ino);
+    for (const [ino, size] of this.#removed)
+      delta.removed.push({ ino, chunkCount: Math.ceil(size / this.store.chunkBytes) });
     for (const node of this.#changed) {
       delta.inodes.push(node);
       if (node.content) delta.files.push(node.content.delta());
@@ -115,7 +117,7 @@ export class Inodes {
     for (const [folder, names] of this.#changedEntries) {
       for (const name of names) {
         const ino = folder.entries?.get(name)?.ino ?? null;
-        if (ino !== null || folder.isStored) delta.entries.push([folder.ino, name, ino]);
+        if (ino !== null || folder.storedSize !== undefined) delta.entries.push([folder.ino, name, ino]);
       }
     }
   }
@@ -124,7 +126,7 @@ export class Inodes {
   markWritten(): void {
     for (const node of this.#changed) {
       node.content = undefined;
-      node.isStored = true;
+      node.storedSize = node.size;
     }
     this.#changed.clear();
     this.#changedEntries.clear();
@@ -140,7 +142,7 @@ export class Inodes {
   #adopt(inode: Inode): Node {
     let node = this.#nodes.get(inode.ino);
     if (!node) {
-      node = Object.assign(inode, { entries: undefined, content: undefined, isStored: true });
+      node = Object.assign(inode, { entries: undefined, content: undefined, storedSize: inode.size });
       this.#nodes.set(inode.ino, node);
     }
     return node;

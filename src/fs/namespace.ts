@@ -7,7 +7,7 @@ import type { FileOp } from "../policy/hook-rules.js";
 import type { Call } from "../runtime/call.js";
 import type { Handle } from "./handle.js";
 import { childOf, DATA, isWithin, parentOf, TMP } from "./paths.js";
-import { type Place, resolve } from "./resolve.js";
+import { type Follow, type Place, resolve } from "./resolve.js";
 import type { Tree } from "./tree.js";
 
 export class Namespace {
@@ -24,7 +24,7 @@ export class Namespace {
     return isWithin(path, TMP) ? this.trees.tmp : this.trees.system;
   };
 
-  locate(call: Call, op: FileOp, path: string, follow: "always" | "slash" | "never"): Promise<Place> {
+  locate(call: Call, op: FileOp, path: string, follow: Follow): Promise<Place> {
     const { guard, treeOf } = this;
     return resolve(
       {

@@ -79,10 +79,11 @@ export async function open(
   const exclusive = creates && (flags & O_EXCL) !== 0;
   const reads = (flags & O_ACCMODE) !== O_WRONLY;
   const writes = (flags & O_ACCMODE) !== O_RDONLY;
-  const follow = exclusive ? "never" : flags & O_NOFOLLOW ? "slash" : "always";
+  const follows = !exclusive && (flags & O_NOFOLLOW) === 0;
+  const follow = creates ? (follows ? "bare" : "never") : follows ? "always" : "slash";
   const place = await names.locate(call, writes ? "write" : "read", written, follow);
   const { path } = place;
-  if (creates && place.slash) throw new Errno("EISDIR");
+  if (creates && place.slash && !place.dots) throw new Errno("EISDIR");
 
   let stat: Stat;
   let writeHooks: CompiledHook[] = [];

@@ -6,7 +6,7 @@ import { compareText } from "./paths.js";
 export class Records {
   readonly #changed = new Map<RecordTable, Map<string, string | null>>();
 
-  constructor(public store: Store) {}
+  constructor(private readonly store: Store) {}
 
   get isChanged(): boolean {
     return this.#changed.size > 0;

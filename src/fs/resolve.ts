@@ -29,6 +29,9 @@ export interface Lookup {
   onHidden(path: string): Promise<void>;
 }
 
+/** When to follow a symlink at the end of a path: "slash" is only if the path ends in a slash, and "bare" only if not. */
+export type Follow = "always" | "slash" | "bare" | "never";
+
 const isLonger = (text: string, bytes: number): boolean => text.length * 3 > bytes && Buffer.byteLength(text) > bytes;
 
 export function checkPath(path: string): void {
@@ -39,11 +42,8 @@ export function checkPath(path: string): void {
 
 const namesOf = (path: string): string[] => path.split("/").filter(Boolean).reverse();
 
-/**
- * `follow` says what to do with a symlink at the end: "never" is for operations on the name itself, and "slash"
- * follows it only where the path ends in a slash. Only the last name may be missing.
- */
-export async function resolve(lookup: Lookup, written: string, follow: "always" | "slash" | "never"): Promise<Place> {
+/** Only the last name may be missing. */
+export async function resolve(lookup: Lookup, written: string, follow: Follow): Promise<Place> {
   checkPath(written);
   if (!written.startsWith("/")) throw new Errno("EINVAL");
   const pending = namesOf(written);
@@ -72,7 +72,7 @@ export async function resolve(lookup: Lookup, written: string, follow: "always" 
       if (pending.length > 0) throw new Errno("ENOENT");
       return { path, stat: undefined, hidden, slash, dots };
     }
-    if (isSymlink(stat.mode) && (pending.length > 0 || follow === "always" || (follow === "slash" && slash))) {
+    if (isSymlink(stat.mode) && (pending.length > 0 || follow === "always" || follow === (slash ? "slash" : "bare"))) {
       if (++links > MAX_SYMLINKS) throw new Errno("ELOOP");
       const target = await tree.readlink(path);
       checkPath(target);

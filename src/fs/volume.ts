@@ -6,11 +6,9 @@ import { ROOT_INO } from "../store/schema.js";
 import { Content } from "./content.js";
 import type { Inodes, Node } from "./inodes.js";
 import { nameOf, parentOf } from "./paths.js";
-import type { Quota } from "./quota.js";
 import type { Attributes, OpenFile, Tree } from "./tree.js";
 
 export interface VolumeHost {
-  readonly quota: Quota;
   now(): number;
   /** Called after each change, to write changes ahead once they take too much memory. */
   relieve(): Promise<void> | undefined;
@@ -27,6 +25,8 @@ export class Volume implements Tree {
     private readonly dev: number,
     readonly inodes: Inodes,
     private readonly host: VolumeHost,
+    /** Counts growth against the limits, or throws. */
+    private readonly charge: (bytes: number, files?: number) => void,
   ) {}
 
   /** Drops the cache, and with it every change that the store has not taken. */
@@ -98,7 +98,7 @@ export class Volume implements Tree {
   async create(path: string, mode: number, target?: string): Promise<void> {
     const folder = await this.#folder(path);
     const size = target === undefined ? 0 : Buffer.byteLength(target);
-    this.host.quota.add(size, 1);
+    this.charge(size, 1);
     const node = this.inodes.add(mode, size, target, this.host.now());
     if (isDirectory(mode)) node.entries = new Map();
     this.#attach(folder, path, node);
@@ -108,7 +108,7 @@ export class Volume implements Tree {
   async link(existing: string, path: string): Promise<void> {
     const node = await this.#need(existing);
     const folder = await this.#folder(path);
-    this.host.quota.add(0, 1);
+    this.charge(0, 1);
     this.#attach(folder, path, node);
     await this.host.relieve();
   }
@@ -116,7 +116,7 @@ export class Volume implements Tree {
   async remove(path: string): Promise<void> {
     const node = await this.#need(path);
     this.#detach(await this.#folder(path), path, node);
-    this.host.quota.add(0, -1);
+    this.charge(0, -1);
     this.#collect(node);
     await this.host.relieve();
   }
@@ -180,7 +180,7 @@ export class Volume implements Tree {
   }
 
   async #edit(node: Node, size: number, edit: (content: Content) => Promise<void>): Promise<void> {
-    this.host.quota.add(size - node.size);
+    this.charge(size - node.size);
     await this.inodes.editContent(node, edit);
     node.mtimeMs = node.ctimeMs = this.host.now();
     await this.host.relieve();
@@ -205,7 +205,7 @@ export class Volume implements Tree {
   /** Deletes an inode once it has neither a name nor a descriptor. */
   #collect(node: Node): void {
     if (node.nlink > 0 || node.ino === ROOT_INO || this.#openCounts.has(node.ino)) return;
-    if (!isDirectory(node.mode)) this.host.quota.add(-node.size);
+    if (!isDirectory(node.mode)) this.charge(-node.size);
     this.inodes.delete(node);
   }
 

@@ -10,7 +10,8 @@ export const RECORD_TABLE_NAMES: RecordTable[] = ["kv", "whiteout", "origin"];
 /** Collects a large delta, staging it whenever it has grown, where the target allows that. */
 export class DeltaWriter {
   delta: Delta = emptyDelta();
-  #bytes = 0;
+  copiedBytes = 0;
+  #stagedBytes = 0;
 
   constructor(private readonly target: Store) {}
 
@@ -18,12 +19,12 @@ export class DeltaWriter {
     const step = Math.ceil(BATCH_BYTES / source.chunkBytes);
     for (let start = first; start <= last; start += step) {
       const chunks = await source.chunks(ino, start, Math.min(last, start + step - 1));
-      this.delta.files.push({ ino, dropFrom: undefined, chunks });
-      for (const [, data] of chunks) this.#bytes += data.length;
-      if (this.#bytes < BATCH_BYTES || !this.target.canStage) continue;
+      this.delta.files.push({ ino, dropped: undefined, chunks });
+      for (const [, data] of chunks) this.copiedBytes += data.length;
+      if (this.copiedBytes - this.#stagedBytes < BATCH_BYTES || !this.target.canStage) continue;
       await this.target.stage(this.delta);
       this.delta = emptyDelta();
-      this.#bytes = 0;
+      this.#stagedBytes = this.copiedBytes;
     }
   }
 

@@ -1,6 +1,7 @@
 // Decides whether a database from outside is an AgentFS filesystem that is safe to use. It only reads.
 
 import { isUtf8 } from "node:buffer";
+import { stat } from "node:fs/promises";
 import { type Connection, selectRows } from "./connection.js";
 import { AGENTFS_VERSION, columnsOf, FORMAT_VERSION, ROOT_INO, TABLE_NAMES, type TableName } from "./schema.js";
 
@@ -14,6 +15,16 @@ const FILESYSTEM: TableName[] = ["fs_config", "fs_inode", "fs_dentry", "fs_data"
 const MAX_CHUNK_BYTES = 16 << 20;
 const TYPE = "(mode & 61440)";
 const [DIRECTORY, FILE, SYMLINK] = [0o040000, 0o100000, 0o120000];
+
+/** SQLite itself takes the missing end of a last page for zeros. */
+export async function checkLength(connection: Connection, schema: string, path: string): Promise<void> {
+  const [[pageBytes]] = (await connection.query(`PRAGMA ${schema}page_size`)) as [[number]];
+  // A log may hold the rest of a page that a crash left half written.
+  const log = await stat(`${path}-wal`).catch(() => undefined);
+  if (!log?.size && (await stat(path)).size % pageBytes !== 0) {
+    throw new Unusable("it is truncated, or not a SQLite database");
+  }
+}
 
 /** `schema` is the name under which the database is attached, with its dot. Returns nothing for an empty database. */
 export async function readLayout(connection: Connection, schema: string): Promise<Layout | undefined> {
@@ -34,7 +45,7 @@ export async function readLayout(connection: Connection, schema: string): Promis
     const columns = await selectRows<[string]>(connection, "name", from, [table, schema.slice(0, -1) || "main"]);
     layout.set(table, new Set(columns.flat()));
   }
-  if (!FILESYSTEM.every((table) => layout.has(table)) && !layout.has("kv_store") && !layout.has("tool_calls")) {
+  if (!FILESYSTEM.every((table) => layout.has(table))) {
     throw new Unusable("it is a SQLite database, but not an AgentFS one");
   }
   await checkVersions(connection, schema, layout);
@@ -46,8 +57,6 @@ export async function readLayout(connection: Connection, schema: string): Promis
       }
     }
   }
-  const missing = FILESYSTEM.filter((table) => !layout.has(table));
-  if (missing.length > 0 && missing.length < FILESYSTEM.length) throw new Unusable(`it has no table ${missing[0]}`);
   return layout;
 }
 
@@ -121,7 +130,6 @@ export async function checkConsistency(connection: Connection, s: string, layout
     );
     if (bad.length > 0) throw new Unusable("a KV value is not JSON");
   }
-  if (!layout.has("fs_inode")) return;
   const [[setting] = []] = await selectRows<[string]>(connection, "value", `${s}fs_config WHERE key = 'chunk_size'`);
   const chunkBytes = Number(setting);
   if (!Number.isInteger(chunkBytes) || chunkBytes < 1 || chunkBytes > MAX_CHUNK_BYTES) {

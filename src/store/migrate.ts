@@ -2,7 +2,7 @@
 
 import { type Connection, type Statement, sql } from "./connection.js";
 import { checkConsistency, type Layout, readLayout } from "./inspect.js";
-import { columnsOf, createTable, initialRows, PURGE_ORPHANS, ROOT_INO, TABLE_NAMES } from "./schema.js";
+import { columnsOf, createTable, initialRows, ROOT_INO, TABLE_NAMES } from "./schema.js";
 
 /** Other writers count links in their own ways, and a count that is too low would delete a file that still has a name. */
 export const RECOUNT_LINKS = `UPDATE fs_inode SET nlink = counted.links
@@ -27,6 +27,5 @@ function schemaStatements(prefix: string, layout: Layout | undefined): Statement
 export async function planMigration(connection: Connection): Promise<Statement[]> {
   const layout = await readLayout(connection, connection.prefix);
   if (layout) await checkConsistency(connection, connection.prefix, layout);
-  const repairs = layout ? [RECOUNT_LINKS, ...PURGE_ORPHANS].map((text) => sql(text)) : [];
-  return [...schemaStatements(connection.prefix, layout), ...initialRows(), ...repairs];
+  return [...schemaStatements(connection.prefix, layout), ...initialRows(), ...(layout ? [sql(RECOUNT_LINKS)] : [])];
 }

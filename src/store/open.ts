@@ -5,7 +5,7 @@ import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ConflictError, messageOf, SandboxError, SnapshotError, StorageError } from "../errors.js";
 import { checkName, invalid } from "../validate.js";
-import { Unusable } from "./inspect.js";
+import { checkLength, Unusable } from "./inspect.js";
 import { fileUri, LocalConnection } from "./local-connection.js";
 import { planMigration } from "./migrate.js";
 import { checkRemoteStorage, openRemote, type RemoteStorage } from "./remote.js";
@@ -67,6 +67,7 @@ async function openFile(path: string): Promise<SqlStore> {
   await mkdir(dirname(path), { recursive: true });
   const connection = new LocalConnection(fileUri(path, "?mode=rwc"));
   try {
+    await checkLength(connection, connection.prefix, path);
     const migration = await planMigration(connection);
     // In WAL mode a connection keeps a shared lock for as long as it is open, so the exclusive lock is granted only
     // to the sole user. It is given back at once: readers may come later, and the next writer's attempt will fail.
@@ -88,8 +89,21 @@ async function openFile(path: string): Promise<SqlStore> {
 
 export async function openStorage(storage: string | RemoteStorage | undefined): Promise<SqlStore> {
   if (storage === undefined) return openTemporary();
-  if (typeof storage !== "string") return openRemote(storage);
-  return openFile(storage).catch((error: unknown) => {
-    throw openError(`storage ${storage}`, error);
-  });
+  const store = await (typeof storage === "string" ? openFile(storage) : openRemote(storage)).catch(
+    (error: unknown) => {
+      throw openError(typeof storage === "string" ? `storage ${storage}` : "storage", error);
+    },
+  );
+  await orClose(store, () => store.purgeOrphans());
+  return store;
+}
+
+/** Runs `work`, and closes the resource if it fails. */
+export async function orClose<T>(resource: { close(): Promise<void> }, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    await resource.close();
+    throw error;
+  }
 }

@@ -92,11 +92,5 @@ export function initialRows(): Statement[] {
   ];
 }
 
-/** Drops the files that were deleted while open, which are kept only for the descriptors that hold them. */
-export const PURGE_ORPHANS = ["fs_data", "fs_symlink", "fs_inode"].map(
-  (table) =>
-    `DELETE FROM ${table} WHERE ino IN (SELECT ino FROM fs_inode WHERE nlink = 0 AND ino != ${ROOT_INO} AND ino NOT IN (SELECT ino FROM fs_dentry))`,
-);
-
 /** The tables whose rows a snapshot carries. */
 export const SNAPSHOT_TABLES = TABLE_NAMES.filter((table) => table !== "cofferdam_head");

@@ -10,11 +10,11 @@ import { dirname, join } from "node:path";
 import { ConfigError, messageOf, SandboxError, StorageError } from "../errors.js";
 import { literal, sql } from "./connection.js";
 import { copyStore } from "./copy.js";
-import { checkConsistency, type Layout, readLayout, Unusable } from "./inspect.js";
+import { checkConsistency, checkLength, type Layout, readLayout, Unusable } from "./inspect.js";
 import { fileUri, LocalConnection } from "./local-connection.js";
 import { RECOUNT_LINKS } from "./migrate.js";
 import { hostPath, openError, temporaryConnection } from "./open.js";
-import { columnsOf, createTable, FORMAT_VERSION, PURGE_ORPHANS, ROOT_INO, SNAPSHOT_TABLES } from "./schema.js";
+import { columnsOf, createTable, FORMAT_VERSION, ROOT_INO, SNAPSHOT_TABLES } from "./schema.js";
 import { SqlStore } from "./sql-store.js";
 import type { Store } from "./store.js";
 
@@ -119,14 +119,12 @@ function importStatements(layout: Layout): string[] {
 }
 
 async function importFile(connection: LocalConnection, path: string): Promise<void> {
-  const { size } = await stat(path);
   await attached(connection, fileUri(path, "?mode=ro"), async () => {
+    await checkLength(connection, "other.", path);
     const layout = await readLayout(connection, "other.");
-    if (!layout) throw new Unusable(size === 0 ? "it is empty" : "it is a SQLite database, but not an AgentFS one");
-    const [[pageBytes]] = (await connection.query("PRAGMA other.page_size")) as [[number]];
-    if (size % pageBytes !== 0) throw new Unusable("it is truncated");
+    if (!layout) throw new Unusable("it is empty");
     await checkConsistency(connection, "other.", layout);
-    const script = ["BEGIN", ...importStatements(layout), RECOUNT_LINKS, ...PURGE_ORPHANS, "COMMIT"];
+    const script = ["BEGIN", ...importStatements(layout), RECOUNT_LINKS, "COMMIT"];
     await connection.executeInBackground(script.join(";"));
   });
 }
@@ -145,7 +143,9 @@ export async function openSnapshot(snapshot: Uint8Array | URL): Promise<SqlStore
   const connection = await temporaryConnection();
   try {
     await importInto(connection, snapshot);
-    return await SqlStore.open(connection);
+    const store = await SqlStore.open(connection);
+    await store.purgeOrphans();
+    return store;
   } catch (error) {
     await connection.close();
     throw openError("snapshot", error);

@@ -2,10 +2,19 @@
 
 import { randomUUID } from "node:crypto";
 import { ConflictError, messageOf, SandboxError, StorageError } from "../errors.js";
+import { CheckpointLog } from "./checkpoint-log.js";
 import { type Connection, type Statement, selectRows, sql } from "./connection.js";
 import { ROOT_INO } from "./schema.js";
 import { deltaStatements, RECORD_TABLES } from "./statements.js";
-import type { Delta, HistoryEntry, Inode, RecordTable, Store, Totals } from "./store.js";
+import {
+  type Delta,
+  emptyDelta,
+  type HistoryEntry,
+  type Inode,
+  type RecordTable,
+  type Store,
+  type Totals,
+} from "./store.js";
 
 /** Some writers store milliseconds where AgentFS says seconds. As seconds, this would be the year 5138. */
 const toMs = (time: number, nanoseconds = 0): number =>
@@ -72,6 +81,7 @@ const ADVANCE = "UPDATE cofferdam_head SET generation = CASE WHEN generation = ?
 
 export class SqlStore implements Store {
   readonly canStage: boolean;
+  readonly checkpoints: CheckpointLog;
   /** Names the last commit. Each commit checks that the database is still at the one this store knows. */
   #generation: string;
   readonly #writer = randomUUID();
@@ -83,6 +93,7 @@ export class SqlStore implements Store {
     generation: string,
   ) {
     this.canStage = connection.stage !== undefined;
+    this.checkpoints = new CheckpointLog(connection, (statements) => this.write(statements));
     this.#generation = generation;
   }
 
@@ -93,18 +104,33 @@ export class SqlStore implements Store {
       "value, generation",
       "fs_config, cofferdam_head WHERE key = 'chunk_size'",
     )) as [[string, string]];
-    return new SqlStore(connection, Number(chunkBytes), generation);
+    const store = new SqlStore(connection, Number(chunkBytes), generation);
+    await store.checkpoints.load();
+    return store;
+  }
+
+  /** Drops the files that were deleted while open, and whose descriptors went with an earlier process. */
+  async purgeOrphans(): Promise<void> {
+    const orphans = await selectRows<[N, N]>(
+      this.connection,
+      "ino, size",
+      `fs_inode WHERE nlink = 0 AND ino != ${ROOT_INO}`,
+    );
+    const removed = orphans.map(([ino, size]) => ({ ino, chunkCount: Math.ceil(size / this.chunkBytes) }));
+    if (removed.length > 0) await this.commit({ ...emptyDelta(), removed });
   }
 
   async totals(): Promise<Totals> {
     const [[bytes, files, lastIno, lastHistoryId]] = (await this.connection.query(
       `SELECT total(size * (mode & 61440 != 16384)) + (SELECT total(octet_length(key) + octet_length(value)) FROM kv_store),
         (SELECT count(*) FROM fs_dentry),
-        max(coalesce(max(ino), ${ROOT_INO}), coalesce((SELECT max(seq) FROM ${this.connection.prefix}sqlite_sequence WHERE name = 'fs_inode'), 0)),
+        max(ino),
         (SELECT coalesce(max(id), 0) FROM tool_calls)
       FROM fs_inode`,
     )) as [[N, N, N, N]];
-    return { bytes, files, lastIno, lastHistoryId };
+    // A checkpoint may bring back an inode that has been deleted, so its number stays taken.
+    const taken = this.checkpoints.saved.map((checkpoint) => checkpoint.lastIno);
+    return { bytes, files, lastIno: Math.max(lastIno, ...taken), lastHistoryId };
   }
 
   async inode(ino: number): Promise<Inode | undefined> {
@@ -112,6 +138,18 @@ export class SqlStore implements Store {
       ino,
     ]);
     return row && toInode(row);
+  }
+
+  async inodes(inos: number[]): Promise<Inode[]> {
+    if (inos.length === 0) return [];
+    const from = `fs_inode i ${WITH_TARGET} WHERE i.ino IN (SELECT value FROM json_each(?))`;
+    return (await selectRows<InodeRow>(this.connection, INODE, from, [JSON.stringify(inos)])).map(toInode);
+  }
+
+  links(parent: number, names?: string[]): Promise<[string, number][]> {
+    if (!names) return selectRows(this.connection, "name, ino", "fs_dentry WHERE parent_ino = ?", [parent]);
+    const from = "fs_dentry WHERE parent_ino = ? AND name IN (SELECT value FROM json_each(?))";
+    return selectRows(this.connection, "name, ino", from, [parent, JSON.stringify(names)]);
   }
 
   async entries(parent: number): Promise<[string, Inode][]> {
@@ -154,11 +192,11 @@ export class SqlStore implements Store {
   }
 
   async stage(delta: Delta): Promise<void> {
-    await this.connection.stage?.(deltaStatements(delta)).catch(failedWrite);
+    await this.connection.stage?.(deltaStatements(delta, this.checkpoints.epoch)).catch(failedWrite);
   }
 
   commit(delta: Delta): Promise<void> {
-    return this.write(deltaStatements(delta));
+    return this.write(deltaStatements(delta, this.checkpoints.epoch));
   }
 
   /** Commits statements behind the generation check. */

@@ -1,5 +1,8 @@
 // What the filesystem needs of durable state: rows to read, and one delta to write.
 
+import type { CheckpointLog } from "./checkpoint-log.js";
+import type { Lineage } from "./lineage.js";
+
 export interface Inode {
   ino: number;
   mode: number;
@@ -31,15 +34,15 @@ export interface HistoryEntry {
 
 export interface FileDelta {
   ino: number;
-  /** Stored chunks from this index on are gone. */
-  dropFrom: number | undefined;
+  /** The stored chunks that are gone, from the first index up to the second. */
+  dropped: [first: number, end: number] | undefined;
   chunks: Iterable<[index: number, data: Uint8Array]>;
 }
 
 export interface Delta {
   inodes: Inode[];
   /** Inodes to delete, with their contents. */
-  removed: number[];
+  removed: { ino: number; chunkCount: number }[];
   entries: [parent: number, name: string, ino: number | null][];
   files: FileDelta[];
   records: [table: RecordTable, key: string, value: string | null][];
@@ -48,10 +51,13 @@ export interface Delta {
 
 export const emptyDelta = (): Delta => ({ inodes: [], removed: [], entries: [], files: [], records: [], history: [] });
 
-export interface Totals {
+export interface Usage {
   /** Of file contents, link targets and KV entries. */
   bytes: number;
   files: number;
+}
+
+export interface Totals extends Usage {
   lastIno: number;
   lastHistoryId: number;
 }
@@ -73,7 +79,15 @@ export interface TreeStore {
 export interface Store extends TreeStore {
   /** Whether `stage` may be called. */
   readonly canStage: boolean;
+  readonly checkpoints: CheckpointLog;
+  /** Of a fork: how it differs from the frozen store beneath it. */
+  readonly lineage?: Lineage;
+  /** Asked once, before the store is used. */
   totals(): Promise<Totals>;
+  /** Those that exist. */
+  inodes(inos: number[]): Promise<Inode[]>;
+  /** A folder's entries, or those with the given names, without their inodes. */
+  links(parent: number, names?: string[]): Promise<[name: string, ino: number][]>;
   record(table: RecordTable, key: string): Promise<string | undefined>;
   keys(table: RecordTable, prefix: string): Promise<string[]>;
   records(table: RecordTable): Promise<[key: string, value: string][]>;
