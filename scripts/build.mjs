@@ -6,6 +6,7 @@ import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { buildBash } from "./build-bash.mjs";
+import { buildProcess } from "./build-process.mjs";
 import { buildPython } from "./build-python.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -38,6 +39,7 @@ await Promise.all([
   buildBash(common),
   buildPython(common),
 ]);
+await buildProcess(common);
 if (entryPoints.cli) chmodSync("dist/cli.js", 0o755);
 
 if (!process.argv.includes("--fast")) {

@@ -11,6 +11,7 @@ import { boot, openStore } from "./boot.js";
 import { DATA } from "./fs/paths.js";
 import { createReview, type Review } from "./fs/review/review.js";
 import type { Kernel } from "./kernel.js";
+import { kernels } from "./kernel-of.js";
 import type { Limits } from "./limits.js";
 import { configure, OPTION_NAMES, type SandboxOptions } from "./options.js";
 import { executePython, type PythonExecOptions, type PythonResult } from "./python/execute.js";
@@ -44,6 +45,7 @@ export class Sandbox extends Files implements AsyncDisposable {
     super(kernel, true);
     this.#kernel = kernel;
     kernel.sandbox = this;
+    kernels.set(this, kernel);
     this.kv = createKv(kernel);
     this.unrestricted = new Files(kernel, false);
     this.permissions = createPermissionControl(kernel);

@@ -119,8 +119,8 @@ export class Disk implements VolumeHost {
     // A fork's log leaves out the rows that come back from beneath it, which only its first frozen store is sure to have.
     if (lineage && lineage !== this.#lineage) await this.#follow(undefined);
     this.#lineage?.noteRows(await checkpoints.changedSince(checkpoint));
-    await checkpoints.restore(checkpoint);
-    this.#forget();
+    // A server may have applied a change that it failed to confirm.
+    await checkpoints.restore(checkpoint).finally(() => this.#forget());
     this.quota.durable = checkpoint;
     this.#committed = this.#usage();
   }

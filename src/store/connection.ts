@@ -15,6 +15,8 @@ export interface Connection {
   commit(statements: Iterable<Statement>): Promise<void>;
   /** Applies statements ahead of their commit, so that a large change need not stay in memory. Local only. */
   stage?(statements: Iterable<Statement>): Promise<void>;
+  /** Whether the connection checks the generation itself, as one must whose replies can be lost. */
+  readonly fencesItself?: boolean;
   /** Drops what has been staged. */
   rollback(): Promise<void>;
   /** What comes before a name in `CREATE` and `PRAGMA` statements: a schema and a dot, or nothing. */
@@ -23,6 +25,10 @@ export interface Connection {
 }
 
 export const sql = (text: string, ...args: Value[]): Statement => ({ sql: text, args });
+
+/** Moves the generation on. A stale writer's CASE gives NULL, which the column refuses, and so its whole batch fails. */
+export const advance = (from: string, to: string): Statement =>
+  sql("UPDATE cofferdam_head SET generation = CASE WHEN generation = ? THEN ? END", from, to);
 
 /** Quotes text for the few statements that take no parameters. */
 export const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;

@@ -34,17 +34,22 @@ export async function readLayout(connection: Connection, schema: string): Promis
     `${schema}sqlite_master`,
   );
   if (objects.length === 0) return undefined;
-  const layout: Layout = new Map();
+  const tables: TableName[] = [];
   for (const [type, name, owner, text] of objects) {
     const table = TABLE_NAMES.find((known) => known === owner);
     if (!table || type === "index") continue;
     // A view, trigger or computed column would run its author's SQL inside our statements.
     if (type !== "table" || /\b(virtual|as|check)\b/i.test(text ?? ""))
       throw new Unusable(`${name} is not a plain AgentFS table`);
+    tables.push(table);
+  }
+  // Queries that are made together reach a server in one request.
+  const described = tables.map(async (table) => {
     const from = `pragma_table_info(?, ?)`;
     const columns = await selectRows<[string]>(connection, "name", from, [table, schema.slice(0, -1) || "main"]);
-    layout.set(table, new Set(columns.flat()));
-  }
+    return [table, new Set(columns.flat())] as const;
+  });
+  const layout: Layout = new Map(await Promise.all(described));
   if (!FILESYSTEM.every((table) => layout.has(table))) {
     throw new Unusable("it is a SQLite database, but not an AgentFS one");
   }
@@ -102,7 +107,7 @@ function faults(s: string, layout: Layout, chunkBytes: number): [fault: string, 
     [
       "a folder entry names a missing inode, or its parent is no folder",
       `${s}fs_dentry d LEFT JOIN ${s}fs_inode i ON i.ino = d.ino LEFT JOIN ${s}fs_inode p ON p.ino = d.parent_ino
-        WHERE i.ino IS NULL OR p.ino IS NULL OR p.mode & 61440 != ${DIRECTORY}`,
+        WHERE ${notIntegers("d.ino", "d.parent_ino")} OR i.ino IS NULL OR p.ino IS NULL OR p.mode & 61440 != ${DIRECTORY}`,
     ],
     [
       "its folders form a cycle",
@@ -111,7 +116,8 @@ function faults(s: string, layout: Layout, chunkBytes: number): [fault: string, 
     [
       "its folders form a cycle, or some are cut off from the root",
       `(SELECT 1) WHERE (SELECT count(*) + 1 FROM ${s}fs_dentry) != (WITH RECURSIVE reached (ino) AS (SELECT ${ROOT_INO}
-        UNION ALL SELECT d.ino FROM ${s}fs_dentry d JOIN reached ON d.parent_ino = reached.ino) SELECT count(*) FROM reached)`,
+        UNION ALL SELECT d.ino FROM ${s}fs_dentry d JOIN reached ON d.parent_ino = reached.ino
+        LIMIT (SELECT count(*) + 2 FROM ${s}fs_dentry)) SELECT count(*) FROM reached)`,
     ],
     ["a symlink has no target", `${s}fs_inode WHERE ${TYPE} = ${SYMLINK} AND ino NOT IN (${links})`],
     [
@@ -135,9 +141,10 @@ export async function checkConsistency(connection: Connection, s: string, layout
   if (!Number.isInteger(chunkBytes) || chunkBytes < 1 || chunkBytes > MAX_CHUNK_BYTES) {
     throw new Unusable(`its chunk_size is not a number from 1 to ${MAX_CHUNK_BYTES}`);
   }
-  for (const [fault, rows] of faults(s, layout, chunkBytes)) {
-    if ((await connection.query(`SELECT 1 FROM ${rows} LIMIT 1`)).length > 0) throw new Unusable(fault);
-  }
+  const all = faults(s, layout, chunkBytes);
+  const found = await Promise.all(all.map(([, rows]) => connection.query(`SELECT 1 FROM ${rows} LIMIT 1`)));
+  const fault = all.find((_, index) => found[index]?.length);
+  if (fault) throw new Unusable(fault[0]);
   const [[names] = []] = await connection.query(`SELECT CAST(group_concat(name, '/') AS BLOB) FROM ${s}fs_dentry`);
   if (names instanceof Uint8Array && !isUtf8(names)) throw new Unusable("a file name is not UTF-8");
 }

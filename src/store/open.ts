@@ -3,7 +3,7 @@
 import { mkdir } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { ConflictError, messageOf, SandboxError, SnapshotError, StorageError } from "../errors.js";
+import { ConfigError, ConflictError, messageOf, SandboxError, SnapshotError, StorageError } from "../errors.js";
 import { checkName, invalid } from "../validate.js";
 import { checkLength, Unusable } from "./inspect.js";
 import { fileUri, LocalConnection } from "./local-connection.js";
@@ -18,8 +18,10 @@ export function checkStorage(storage: StorageOption | undefined): string | Remot
   if (storage === undefined) return undefined;
   if (storage instanceof URL) return hostPath("storage", storage);
   if (typeof storage === "object") return checkRemoteStorage(storage);
-  if (/^(libsql|https?|wss?):\/\//.test(storage))
-    throw invalid("storage", "a file path, or { url, authToken } for a server", storage);
+  if (/^(libsql|https?|wss?):\/\//.test(storage)) {
+    // The address is not repeated, since it may hold a token.
+    throw new ConfigError("Invalid storage: expected a file path, got a server's address. Pass { url, authToken }");
+  }
   return storage === ":memory:" ? undefined : hostPath("storage", storage);
 }
 

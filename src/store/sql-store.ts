@@ -3,7 +3,7 @@
 import { randomUUID } from "node:crypto";
 import { ConflictError, messageOf, SandboxError, StorageError } from "../errors.js";
 import { CheckpointLog } from "./checkpoint-log.js";
-import { type Connection, type Statement, selectRows, sql } from "./connection.js";
+import { advance, type Connection, type Statement, selectRows } from "./connection.js";
 import { ROOT_INO } from "./schema.js";
 import { deltaStatements, RECORD_TABLES } from "./statements.js";
 import {
@@ -75,9 +75,6 @@ function toHistoryEntry([
   const entry = { id, name, startedAt, completedAt, parameters: parseField(parameters), result: parseField(result) };
   return error === null ? entry : { ...entry, error };
 }
-
-// A stale writer's CASE gives NULL, which the column refuses, and so its whole batch fails.
-const ADVANCE = "UPDATE cofferdam_head SET generation = CASE WHEN generation = ? THEN ? END";
 
 export class SqlStore implements Store {
   readonly canStage: boolean;
@@ -201,14 +198,14 @@ export class SqlStore implements Store {
 
   /** Commits statements behind the generation check. */
   async write(statements: Iterable<Statement>): Promise<void> {
+    if (this.connection.fencesItself) return this.connection.commit(statements).catch(failedWrite);
     const next = `${this.#writer}:${++this.#commits}`;
     try {
-      await this.connection.commit(after(sql(ADVANCE, this.#generation, next), statements));
+      await this.connection.commit(after(advance(this.#generation, next), statements));
     } catch (error) {
       await this.connection.rollback().catch(() => {});
-      // A remote commit may have been applied though its reply was lost.
       const [row] = await selectRows<[string]>(this.connection, "generation", "cofferdam_head").catch(() => []);
-      if (row?.[0] !== next) failedWrite(row && row[0] !== this.#generation ? overtaken(error) : error);
+      failedWrite(row && row[0] !== this.#generation ? overtaken(error) : error);
     }
     this.#generation = next;
   }
