@@ -26,6 +26,9 @@ export interface Layered {
   lower: Stats | undefined;
 }
 
+const shownLower = ({ upper, lower }: Layered): Stats | undefined =>
+  !upper || lower?.isDirectory() ? lower : undefined;
+
 export class Layers {
   readonly volume: Volume;
   #ledger: Promise<Ledger> | undefined;
@@ -115,19 +118,22 @@ export class Layers {
   }
 
   /** Notes the host's version of a path that is about to be deleted or replaced. */
-  async noteOrigin({ path, host, upperPath, upper, lower }: Layered): Promise<void> {
+  async noteOrigin(found: Layered): Promise<void> {
+    const { path, host, upperPath } = found;
+    const lower = shownLower(found);
     const ledger = await this.ledger();
-    if (host?.mode !== "overlay" || !lower || upper || upperPath === undefined || ledger.origin(upperPath)) return;
+    if (host?.mode !== "overlay" || !lower || upperPath === undefined || ledger.origin(upperPath)) return;
     const origin: Origin = { mode: modeOf(lower), size: lower.size, mtimeMs: lower.mtimeMs };
     ledger.setOrigin(upperPath, { ...origin, hash: await hashIfCheap(hostVersion(host, path, lower)) });
   }
 
   /** Hides the host's entry at a path whose upper entry has gone. */
-  async whiteOut({ path, host, upperPath, lower }: Layered): Promise<void> {
+  async whiteOut(found: Layered): Promise<void> {
+    const { path, host, upperPath } = found;
     if (!host || upperPath === undefined) return;
     const ledger = await this.ledger();
     // A host file that turned up under a file which the sandbox made was never seen, and is not the sandbox's to delete.
-    const wasSeen = lower !== undefined || ledger.origin(upperPath) !== undefined || host.mode === "rw";
+    const wasSeen = shownLower(found) ?? ledger.origin(upperPath) ?? host.mode === "rw";
     if (wasSeen && host.lstat(path)) ledger.setWhiteout(upperPath, true);
   }
 

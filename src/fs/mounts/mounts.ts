@@ -28,7 +28,11 @@ export class Mounts {
     const release = typeof storage === "string" ? protectDatabase(storage) : undefined;
     try {
       const isPlain = plan.mounts.length + plan.mask.length === 0;
-      return new Mounts(disk, release, isPlain ? undefined : await (await import("./assemble.js")).assemble(plan, disk));
+      return new Mounts(
+        disk,
+        release,
+        isPlain ? undefined : await (await import("./assemble.js")).assemble(plan, disk),
+      );
     } catch (error) {
       release?.();
       throw error;

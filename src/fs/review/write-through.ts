@@ -18,7 +18,8 @@ const ACTION = "write through to";
 async function removeAll(volume: Tree, path: string): Promise<void> {
   const stat = await volume.lstat(path);
   if (!stat) return;
-  if (isDirectory(stat.mode)) for (const [name] of await volume.list(path)) await removeAll(volume, childOf(path, name));
+  if (isDirectory(stat.mode))
+    for (const [name] of await volume.list(path)) await removeAll(volume, childOf(path, name));
   await volume.remove(path);
 }
 
