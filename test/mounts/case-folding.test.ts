@@ -13,7 +13,8 @@ async function foldingHost(entries, options = {}) {
   const real = { ...fs };
   const fold = (name) => name.normalize("NFD").toLowerCase();
   const respell = (path) => {
-    const root = typeof path === "string" && (path.startsWith(dir) ? dir : /^\/proc\/self\/fd\/\d+\/\./.exec(path)?.[0]);
+    const root =
+      typeof path === "string" && (path.startsWith(dir) ? dir : /^\/proc\/self\/fd\/\d+\/\./.exec(path)?.[0]);
     if (!root) return path;
     const step = (folder, name) => {
       const isFolder = real.statSync(folder, { throwIfNoEntry: false })?.isDirectory();

@@ -1,7 +1,6 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { defineTool } from "cofferdam";
 import Database from "libsql";
 import { describe, expect, it } from "vitest";
 import { isHostName } from "../../src/fs/mounts/host-names.js";
@@ -26,19 +25,14 @@ describe("a host folder's", () => {
 
   it("subfolder that becomes a symlink during a call is not followed", async () => {
     const outside = hostDir({ file: "secret", other: "secret" });
-    const { dir, sandbox } = await mounted({ "sub/file": "plain" });
-    const swap = defineTool({
-      name: "swap",
-      description: "Replaces the folder with a link",
-      inputSchema: { type: "object" },
-      handler: async () => {
-        fs.rmSync(join(dir, "sub"), { recursive: true });
-        fs.symlinkSync(outside, join(dir, "sub"));
-        return {};
-      },
-    });
-    const script = "cat sub/file; echo > sub/mine; tools call swap '{}' > /dev/null; cat sub/file sub/other; ls sub";
-    expect((await attempt(sandbox, script, { tools: [swap] })).stdout).toBe("plainmine\n");
+    const swap = () => {
+      fs.rmSync(join(dir, "sub"), { recursive: true });
+      fs.symlinkSync(outside, join(dir, "sub"));
+    };
+    // The hook runs after the path has been resolved, and before the file is opened.
+    const hooks = [{ phase: "after", ops: ["read"], path: "sub/file", hook: swap }];
+    const { dir, sandbox } = await mounted({ "sub/file": "plain" }, { hooks });
+    expect((await attempt(sandbox, "echo > sub/mine; cat sub/file; cat sub/other; ls sub")).stdout).toBe("mine\n");
     expect((await rejection(sandbox.review.accept())).paths).toEqual(["/data/sub"]);
     await sandbox.review.accept(undefined, { force: true });
     expect([treeOf(dir), treeOf(outside)]).toEqual([{ "sub/mine": "\n" }, { file: "secret", other: "secret" }]);
@@ -144,17 +138,28 @@ describe("a crafted snapshot", () => {
   });
 
   it("cannot make accept reach outside the mount, even by force", async () => {
-    const parent = hostDir({ "outside/file": "safe", "repo/link": { link: "../outside" }, "repo/other": { link: ".." } });
+    const parent = hostDir({
+      "outside/file": "safe",
+      "repo/link": { link: "../outside" },
+      "repo/other": { link: ".." },
+    });
     const snapshot = await crafted("mkdir link; echo evil > link/file", ["/../outside/file", "/other/outside/file"]);
     const sandbox = await create({ snapshot, mounts: [{ source: join(parent, "repo"), target: "/data" }] });
     expect((await rejection(sandbox.review.accept())).name).toBe("ConflictError");
     await sandbox.review.accept(undefined, { force: true });
-    expect(treeOf(parent)).toEqual({ "outside/file": "safe", "repo/link/file": "evil\n", "repo/other": { link: ".." } });
+    expect(treeOf(parent)).toEqual({
+      "outside/file": "safe",
+      "repo/link/file": "evil\n",
+      "repo/other": { link: ".." },
+    });
   });
 
   it("cannot get a hidden file quoted in the diff, or deleted without force", async () => {
     const snapshot = await crafted("echo x > a.key", ["/.env"]);
-    const { sandbox } = await mounted({ ".env": "SECRET\n", "a.key": "SECRET\n" }, { snapshot, permissions: "development" });
+    const { sandbox } = await mounted(
+      { ".env": "SECRET\n", "a.key": "SECRET\n" },
+      { snapshot, permissions: "development" },
+    );
     expect(brief(await sandbox.review.status())).toEqual(["D .env", "M a.key"]);
     expect(await sandbox.review.diff()).not.toContain("SECRET");
     expect((await rejection(sandbox.review.accept())).paths).toEqual(["/data/.env", "/data/a.key"]);

@@ -102,7 +102,11 @@ describe("an overlay", () => {
   });
 
   it("mounts single files, and mounts within mounts", async () => {
-    const [outer, inner, lone] = [hostDir({ "vendor/old": "", top: "" }), hostDir({ x: "x" }), hostDir({ c: "1\n", d: "" })];
+    const [outer, inner, lone] = [
+      hostDir({ "vendor/old": "", top: "" }),
+      hostDir({ x: "x" }),
+      hostDir({ c: "1\n", d: "" }),
+    ];
     const sandbox = await create({
       mounts: [
         { source: inner, target: "/data/a/b/inner/" },

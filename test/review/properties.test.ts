@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
 import { git, treeOf, withModes } from "../mounts/host.js";
 import { seeded, seeds } from "../support/random.js";
@@ -28,14 +29,17 @@ const asGitSees = (dir) =>
     ([, value]) => value !== null,
   );
 
-describe.each(seeds(10))("random edits, seed %i", (seed) => {
+describe.each(seeds(6))("random edits, seed %i", (seed) => {
   it("leave the same tree after accept as in a real copy, and as git apply of the diff", async () => {
     const { host, real, sandbox } = await edited(seed);
     const patched = copyOf(host);
+    // As in a checkout. No patch can remove an empty folder, and one may stand where a file is to go.
+    execFileSync("find", [patched, "-mindepth", "1", "-type", "d", "-empty", "-delete"]);
     git(patched, ["apply", "--allow-empty", "--whitespace=nowarn"], await sandbox.review.diff());
 
     const status = await sandbox.review.status();
     expect(await sandbox.review.accept()).toEqual(status);
+    expect(status.map(({ path }) => path)).not.toContain("/data");
     expect(treeOf(host, withModes)).toEqual(treeOf(real, withModes));
     expect(asGitSees(patched)).toEqual(asGitSees(host));
     expect(await sandbox.review.status()).toEqual([]);

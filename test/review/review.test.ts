@@ -1,5 +1,4 @@
-import * as fs from "node:fs";
-import nodeFs from "node:fs";
+import nodeFs, * as fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
@@ -113,7 +112,10 @@ describe("accept and reject", () => {
   });
 
   it("never delete what the agent did not see", async () => {
-    const { dir, sandbox } = await mounted({ "app/.env": "KEY", "app/a": "", "lib/b": "" }, { permissions: "development" });
+    const { dir, sandbox } = await mounted(
+      { "app/.env": "KEY", "app/a": "", "lib/b": "" },
+      { permissions: "development" },
+    );
     await attempt(sandbox, "rm -rf app lib");
     hostDir({ "lib/later": "new" }, dir);
     expect(brief(await sandbox.review.accept(undefined, { force: true }))).toEqual(["D app/a", "D lib/b"]);
@@ -133,7 +135,12 @@ describe("accept and reject", () => {
   });
 
   it.each([1, 2, 3])("can be rerun after failing at file %i", async (failing) => {
-    const { dir, sandbox } = await mounted({ a: "old", "b/x": "old", c: "old", ".cofferdam-4194999-0123456789ab.tmp": "" });
+    const { dir, sandbox } = await mounted({
+      a: "old",
+      "b/x": "old",
+      c: "old",
+      ".cofferdam-4194999-0123456789ab.tmp": "",
+    });
     await sandbox.bash("rm -r b c; mkdir c; for f in a b c/y; do printf new > $f; done");
     const rename = nodeFs.renameSync;
     let count = 0;

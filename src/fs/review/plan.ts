@@ -4,7 +4,7 @@ import { accessSync, constants, type Stats } from "node:fs";
 import { dirname } from "node:path";
 import { ConflictError, PermissionError } from "../../errors.js";
 import { isDatabaseFile } from "../mounts/database-files.js";
-import { breathe, isSameFile, probe } from "../mounts/host-access.js";
+import { breathe, isSameFile } from "../mounts/host-access.js";
 import type { HostFolder } from "../mounts/host-folder.js";
 import { foldName, isHostName, TEMPORARY_NAME } from "../mounts/host-names.js";
 import { childOf, nameOf, parentOf } from "../paths.js";
@@ -111,9 +111,9 @@ class Planner {
 /** Whether this process may change the entries of the folder that holds a difference, if the host has that folder. */
 function isWritable({ host, path, before, after }: Difference): boolean {
   if (isFolder(before) && isFolder(after)) return true;
-  const folder = dirname(host.locate(path));
+  if (path !== host.target && !host.lstat(parentOf(path))?.isDirectory()) return true;
   try {
-    if (probe(folder)?.isDirectory()) accessSync(folder, constants.W_OK | constants.X_OK);
+    accessSync(dirname(host.locate(path)), constants.W_OK | constants.X_OK);
     return true;
   } catch {
     return false;
