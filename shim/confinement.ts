@@ -21,8 +21,10 @@ function isConfined(): boolean {
       (name) => permissions.querySync({ name }).state !== "granted",
     );
   }
-  const { permission } = process as { permission?: { has(scope: string): boolean } };
-  return permission !== undefined && !["fs.read", "fs.write", "child", "worker"].some((scope) => permission.has(scope));
+  const { permission } = process as { permission?: { has(scope: string, path?: string): boolean } };
+  // Asked about no path in particular, Node 20 claims to allow reading whenever two paths share only the root.
+  if (!permission || permission.has("fs.read", process.execPath)) return false;
+  return !["fs.write", "child", "worker"].some((scope) => permission.has(scope));
 }
 
 function remove(owner: object, names: string[]): void {

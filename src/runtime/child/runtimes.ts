@@ -17,6 +17,12 @@ export interface Runtime {
   reaper(script: string): string[];
 }
 
+/** Neither runtime can quote its one special character, which would open other paths than those meant. */
+function refuseCharacter(special: string, paths: string[]): void {
+  const path = paths.find((path) => path.includes(special));
+  if (path) throw new Error(`permissions cannot name ${path}, which holds "${special}". Install cofferdam elsewhere`);
+}
+
 function node(): Runtime {
   const switches = ["--permission", "--experimental-permission"];
   const permission = switches.find((name) => process.allowedNodeEnvironmentFlags.has(name));
@@ -24,8 +30,7 @@ function node(): Runtime {
     throw new Error(`this runtime has no permission model. Use Node or Deno, or isolation "deno"`);
   }
   const { paths, followLinks } = readableForNode();
-  const wild = paths.find((path) => path.includes("*"));
-  if (wild) throw new Error(`Node would take the * in ${wild} for a wildcard. Install cofferdam elsewhere`);
+  refuseCharacter("*", paths);
   const flags = [
     permission,
     "--no-addons",
@@ -46,14 +51,14 @@ function deno(executable: string, version: string): Runtime {
   if (!(Number.parseInt(version, 10) >= 2))
     throw new Error(`${executable} is Deno ${version}. Install Deno 2 or later`);
   const run = ["run", "--quiet", "--no-prompt", "--no-config", "--no-lock", "--no-remote", "--node-modules-dir=manual"];
-  // A doubled comma is a comma in a path.
-  const read = `--allow-read=${readablePaths().map((path) => path.replaceAll(",", ",,"))}`;
+  const paths = readablePaths();
+  refuseCharacter(",", paths);
   return {
     name: "deno",
     executable,
     env: { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" },
     // Libraries look at the environment, and there is nothing in it.
-    confined: (script, v8Flags) => [...run, read, "--allow-env", `--v8-flags=${v8Flags}`, script],
+    confined: (script, v8Flags) => [...run, `--allow-read=${paths}`, "--allow-env", `--v8-flags=${v8Flags}`, script],
     reaper: (script) => [...run, "--allow-run", script],
   };
 }
