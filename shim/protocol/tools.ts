@@ -1,6 +1,6 @@
 // System calls that reach the host's tools.
 
-import { natural, returns, string } from "./schema.js";
+import { natural, number, returns, string } from "./schema.js";
 
 export interface ToolInfo {
   name: string;
@@ -17,6 +17,8 @@ export type ToolReply = { ok: true; json: string } | { ok: false; kind: ToolErro
 export const toolSyscalls = {
   /** (name, input as JSON text) */
   toolCall: returns<ToolReply>()(string, string),
+  /** The same with a timeout in milliseconds, for `timeout 5 tools call …`. */
+  toolCallWithin: returns<ToolReply>()(string, string, number),
   /** (words, most results), best first */
   toolSearch: returns<ToolInfo[]>()(string, natural),
   toolList: returns<ToolInfo[]>()(),

@@ -1,1 +1,1 @@
-export type { Tool } from "./toolbox.js";
+export { defineTool, type JsonSchema, type Tool, type ToolContext } from "./tool.js";
