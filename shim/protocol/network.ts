@@ -2,25 +2,40 @@
 
 import { array, boolean, type Checked, natural, number, object, optional, returns, string } from "./schema.js";
 
+/** Each character of a value is one byte on the wire. */
+const header = object({ name: string, value: string });
+export type Header = Checked<typeof header>;
+
 const httpRequest = object({
   method: string,
   url: string,
-  headers: array(object({ name: string, value: string })),
+  headers: array(header),
   followRedirects: boolean,
   maxRedirects: optional(natural),
   timeoutMs: optional(number),
+  /** Undo the response's Content-Encoding. Its headers stay as they were sent. */
+  decompress: optional(boolean),
 });
 export type HttpRequest = Checked<typeof httpRequest>;
 
-export type HttpErrorKind = "denied" | "invalid" | "resolve" | "connect" | "timeout" | "too_large" | "redirects";
+export type HttpErrorKind =
+  "denied" | "invalid" | "resolve" | "connect" | "tls" | "transfer" | "timeout" | "too_large" | "redirects";
 
-export type HttpReply =
-  | { ok: true; status: number; statusText: string; url: string; headers: { name: string; value: string }[] }
-  | { ok: false; kind: HttpErrorKind; message: string };
+export interface HttpHead {
+  status: number;
+  statusText: string;
+  url: string;
+  headers: Header[];
+}
+
+export type HttpReply = ({ ok: true } & HttpHead) | { ok: false; kind: HttpErrorKind; message: string };
 
 export const networkSyscalls = {
-  /** + the request's body → the response's head */
+  /** + the request's body → the response's head, once all of its body has arrived */
   httpRequest: returns<HttpReply>()(httpRequest),
   /** → the next bytes of the last response's body; none at the end. */
   httpBody: returns()(),
 };
+
+export const headerValue = (headers: readonly Header[], name: string): string | undefined =>
+  headers.find((each) => each.name.toLowerCase() === name)?.value;

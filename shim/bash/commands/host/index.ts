@@ -2,4 +2,8 @@
 
 import type { CommandTable } from "../command.js";
 
-export const hostCommands: CommandTable = {};
+export const hostCommands: CommandTable = {
+  tools: async () => (await import("./tools.js")).tools,
+  curl: async () => (await import("./curl.js")).curl,
+  wget: async () => (await import("./wget.js")).wget,
+};
