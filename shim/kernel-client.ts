@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import type { Link } from "./link.js";
 import { Errno } from "./protocol/errno.js";
 import { CHUNK_BYTES } from "./protocol/files.js";
-import { decodeFrame, encodeHeader, MAX_FRAME_BYTES, NO_BYTES } from "./protocol/frame.js";
+import { decodeFrame, encodeHeader, hasTooManyArguments, MAX_FRAME_BYTES, NO_BYTES } from "./protocol/frame.js";
 import { type Answer, type ArgsOf, NEXT, type ResultOf, type SyscallName } from "./protocol/index.js";
 import type { Stream } from "./protocol/process.js";
 
@@ -48,7 +48,7 @@ export class KernelClient {
 
   #send<T>(name: string, args: unknown, bytes: Uint8Array): Received<T> {
     const head = encodeHeader([name, args]);
-    if (head.length + bytes.length > MAX_FRAME_BYTES) throw new Errno("E2BIG");
+    if (head.length + bytes.length > MAX_FRAME_BYTES || hasTooManyArguments(head)) throw new Errno("E2BIG");
     const frame = decodeFrame(this.link(head, bytes));
     const answer = frame.header as Answer;
     if (answer[0] !== null) throw new Errno(answer[0]);

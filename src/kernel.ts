@@ -56,7 +56,7 @@ export class Kernel {
 
   static async open(config: Config, store: Store): Promise<Kernel> {
     const disk = await Disk.open(store, config.limits, config.world.now);
-    return new Kernel(config, disk, await Mounts.open(config.mounts, disk));
+    return new Kernel(config, disk, await Mounts.open(config.mounts, disk, config.storage));
   }
 
   /** Ends the logical writes of files that stay open after this call, as a notebook's do. */

@@ -5,6 +5,13 @@ import { Buffer } from "node:buffer";
 /** No message is longer. File and stream contents travel in chunks, so this caps only scripts, results and the like. */
 export const MAX_FRAME_BYTES = 96 << 20;
 
+/** Like Linux's ARG_MAX: parsing the arguments of a call holds the host's thread. */
+const MAX_ARGUMENT_BYTES = 8 << 20;
+
+/** Whether a request's header is too long. Results and tool input, which are a few long strings, may fill a frame. */
+export const hasTooManyArguments = (frame: Buffer): boolean =>
+  frame.readUInt32LE(0) > MAX_ARGUMENT_BYTES && !/^\["(next|toolCall)"/.test(frame.toString("latin1", 4, 16));
+
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 export interface Frame {

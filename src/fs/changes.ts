@@ -25,7 +25,8 @@ export function withoutImpliedFolders(changes: Change[]): Change[] {
 
 export class ChangeLog {
   readonly #touched = new Map<string, Touched>();
-  readonly #written = new Set<number>();
+  /** The inodes that were there before the call, and which of them it wrote. Others need no note: they are new. */
+  readonly #written = new Map<number, boolean>();
 
   /** What a nested call changes, the call around it changes too. */
   constructor(private readonly outer?: ChangeLog) {}
@@ -35,18 +36,19 @@ export class ChangeLog {
     if (!isWithin(path, DATA)) return;
     this.outer?.replaced(path, before, after);
     const touched = this.#touched.get(path);
-    if (touched) touched.after = after;
-    else this.#touched.set(path, { before, after });
+    if (!touched) this.#begin(path, before, after);
+    else if (after ?? touched.before) touched.after = after;
+    else this.#touched.delete(path);
   }
 
   written(path: string, file: Identity): void {
     if (!isWithin(path, DATA)) return;
     this.outer?.written(path, file);
-    this.#written.add(file.ino);
-    if (!this.#touched.has(path)) this.#touched.set(path, { before: file, after: file });
+    if (!this.#touched.has(path)) this.#begin(path, file, file);
+    if (this.#written.has(file.ino)) this.#written.set(file.ino, true);
   }
 
-  /** Every path that was touched, whether or not it ended up different. */
+  /** Every path that was touched and had or has something at it, whether or not it ended up different. */
   paths(): string[] {
     return [...this.#touched.keys()];
   }
@@ -62,10 +64,15 @@ export class ChangeLog {
     return withoutImpliedFolders(changes);
   }
 
+  #begin(path: string, before: Identity | undefined, after: Identity | undefined): void {
+    this.#touched.set(path, { before, after });
+    if (before && !this.#written.has(before.ino)) this.#written.set(before.ino, false);
+  }
+
   #differ(before: Identity, after: Identity): boolean {
     return (
       before.mode !== after.mode ||
-      (!isDirectory(after.mode) && (before.ino !== after.ino || this.#written.has(after.ino)))
+      (!isDirectory(after.mode) && (before.ino !== after.ino || this.#written.get(after.ino) === true))
     );
   }
 }

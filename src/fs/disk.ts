@@ -24,6 +24,8 @@ export class Disk implements VolumeHost {
   /** Called when uncommitted changes are dropped, for whoever caches what they read from here. */
   readonly onForget = new Set<() => void>();
   #history: HistoryEntry[] = [];
+  /** What the entries that wait for the commit take in memory, roughly. */
+  historyBytes = 0;
   #lastHistoryId: number;
   #committed: Pick<Quota, "scratch" | "durable">;
   #lineage: Lineage | undefined;
@@ -62,6 +64,7 @@ export class Disk implements VolumeHost {
   /** Adds to the history. The entry is committed even if the call's other changes are dropped. */
   record(entry: Omit<HistoryEntry, "id">): void {
     this.#history.push({ id: ++this.#lastHistoryId, ...entry });
+    this.historyBytes += 256 + JSON.stringify(entry.parameters).length;
   }
 
   async history(limit: number): Promise<HistoryEntry[]> {
@@ -90,6 +93,7 @@ export class Disk implements VolumeHost {
       throw error;
     } finally {
       this.#history = [];
+      this.historyBytes = 0;
     }
     for (const volume of [this.tmp, this.data]) {
       volume.inodes.markWritten();

@@ -35,7 +35,8 @@ export class Handle {
     public identity: Stat,
     readonly flags: number,
     private readonly writeHooks: CompiledHook[],
-    private readonly onClose: (handle: Handle) => void,
+    /** The sandbox's open files, which it is one of until it is closed. */
+    private readonly siblings: Set<Handle>,
   ) {
     if (writeHooks.some(({ actionHook, mutateHook }) => actionHook ?? mutateHook)) this.file = new HeldWrite(file);
   }
@@ -79,6 +80,7 @@ export class Handle {
     }
     await this.file.write(offset, bytes);
     this.#changed(call, bytes.length);
+    if (this.isHolding && this.#heldInAll() > 2 * MAX_HELD_BYTES) await this.settle(call);
     return (appends ? offset : position) + bytes.length;
   }
 
@@ -129,9 +131,15 @@ export class Handle {
     try {
       if (this.isWatched || this.creation) await this.settle(call);
     } finally {
-      this.onClose(this);
+      this.siblings.delete(this);
       await this.file.close();
     }
+  }
+
+  #heldInAll(): number {
+    let bytes = 0;
+    for (const { file } of this.siblings) if (file instanceof HeldWrite) bytes += file.heldBytes;
+    return bytes;
   }
 
   #changed(call: Call, bytes: number): void {

@@ -107,7 +107,6 @@ export async function open(
   }
 
   const file = await names.treeOf(path).open(path, writes);
-  const forget = (closed: Handle): void => void names.handles.delete(closed);
   const handle = new Handle(
     names.guard,
     path,
@@ -115,7 +114,7 @@ export async function open(
     stat,
     flags,
     writeHooks,
-    forget,
+    names.handles,
   );
   handle.creation = creation;
   names.handles.add(handle);

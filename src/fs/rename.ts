@@ -17,7 +17,7 @@ import type { Call } from "../runtime/call.js";
 import type { Namespace } from "./namespace.js";
 import { open } from "./open.js";
 import { childOf, DATA, isWithin, parentOf, TMP } from "./paths.js";
-import { existing } from "./resolve.js";
+import { checkPath, existing } from "./resolve.js";
 
 type Entry = [path: string, stat: Stat];
 
@@ -40,6 +40,7 @@ export async function rename(names: Namespace, call: Call, oldPath: string, newP
   await names.settle(call, to);
   const moved: Entry[] = [[from, stat], ...(isFolder ? await names.descendants(from) : [])];
   const renamed = (path: string): string => to + path.slice(from.length);
+  for (const [path] of moved) checkPath(renamed(path));
   const also = moved.slice(1).flatMap(([path, each]): Entry[] => [
     [path, each],
     [renamed(path), each],

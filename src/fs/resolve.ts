@@ -62,7 +62,7 @@ export async function resolve(lookup: Lookup, written: string, follow: Follow): 
       continue;
     }
     path = childOf(path, name);
-    // Renames can bury a file deeper than any path that could be written. Such a path is not made.
+    // Unlike Linux, no file lies deeper than a path can say: not through symlinks, nor by a rename.
     if (isLonger(name, MAX_NAME_BYTES) || isLonger(path, MAX_PATH_BYTES)) throw new Errno("ENAMETOOLONG");
     const tree = lookup.treeOf(path);
     stat = await tree.lstat(path);

@@ -1,7 +1,7 @@
 // The `files` option: text, bytes, and host files and folders, copied in once.
 
 import { constants } from "node:fs";
-import { lstat, open, readdir, readlink, stat } from "node:fs/promises";
+import { lstat, open, readdir, readlink, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { Errno } from "../../shim/protocol/errno.js";
 import { CHUNK_BYTES } from "../../shim/protocol/files.js";
@@ -9,6 +9,7 @@ import { ConfigError, messageOf, SandboxError } from "../errors.js";
 import type { Call } from "../runtime/call.js";
 import { hostPath } from "../store/open.js";
 import { checkObject, invalid, show, toBytes } from "../validate.js";
+import { isDatabaseFile } from "./mounts/database-files.js";
 import type { Vfs } from "./vfs.js";
 import { closing, hasErrno, makeFolders, withParents, writeFlags, writeWhole } from "./whole-files.js";
 
@@ -43,14 +44,14 @@ async function copyFile(vfs: Vfs, call: Call, from: string, to: string): Promise
   }
 }
 
-/** Symlinks inside a folder are copied as links, and never followed on the host. FIFOs, sockets and devices are left out. */
+/** Symlinks inside a folder are copied as links, and never followed on the host. FIFOs, sockets, devices and open storage files are left out. */
 async function copyFolder(vfs: Vfs, call: Call, from: string, to: string): Promise<void> {
   await makeFolders(vfs, call, to);
   for (const name of await readdir(from)) {
     const [source, target] = [join(from, name), `${to}/${name}`];
     const found = await lstat(source);
     if (found.isDirectory()) await copyFolder(vfs, call, source, target);
-    else if (found.isFile()) await copyFile(vfs, call, source, target);
+    else if (found.isFile() && !isDatabaseFile(source, found)) await copyFile(vfs, call, source, target);
     else if (found.isSymbolicLink()) {
       await vfs.unlink(call, target).catch((error: unknown) => hasErrno(error, "ENOENT") || Promise.reject(error));
       await vfs.symlink(call, await readlink(source), target);
@@ -63,8 +64,10 @@ export async function seed(vfs: Vfs, call: Call, path: string, source: FileSourc
     return withParents(vfs, call, path, () => writeWhole(vfs, call, path, toBytes("files", source)));
   const from = hostPath("files", source);
   try {
-    const found = await stat(from);
-    if (found.isDirectory()) await copyFolder(vfs, call, from, path);
+    const real = await realpath(from);
+    const found = await stat(real);
+    if (isDatabaseFile(real, found)) throw new Error("it is a sandbox's open storage. Export a snapshot instead");
+    if (found.isDirectory()) await copyFolder(vfs, call, real, path);
     else if (found.isFile()) await withParents(vfs, call, path, () => copyFile(vfs, call, from, path));
     else throw new Error("it is neither a file nor a folder");
   } catch (error) {

@@ -14,8 +14,11 @@ export interface VolumeHost {
   relieve(): Promise<void> | undefined;
 }
 
+const MAX_REMEMBERED_CHARS = 8_000_000;
+
 export class Volume implements Tree {
   readonly #byPath = new Map<string, Node>();
+  #rememberedChars = 0;
   readonly #openCounts = new Map<number, number>();
   /** The paths of each file that has several, worked out when first asked for. */
   #linkedPaths: Map<number, string[]> | undefined;
@@ -143,7 +146,7 @@ export class Volume implements Tree {
       if (!folder || !isDirectory(folder.mode)) return undefined;
       node = (folder.entries ?? (await this.inodes.entries(folder))).get(nameOf(path));
     }
-    if (node) this.#byPath.set(path, node);
+    if (node) this.#remember(path, node);
     return node;
   }
 
@@ -160,9 +163,18 @@ export class Volume implements Tree {
     return folder;
   }
 
+  #remember(path: string, node: Node): void {
+    this.#rememberedChars += path.length;
+    if (this.#rememberedChars > MAX_REMEMBERED_CHARS) {
+      this.#byPath.clear();
+      this.#rememberedChars = 0;
+    }
+    this.#byPath.set(path, node);
+  }
+
   #attach(folder: Node, path: string, node: Node): void {
     this.inodes.setEntry(folder, nameOf(path), node);
-    this.#byPath.set(path, node);
+    this.#remember(path, node);
     this.#relink(folder, node, 1);
   }
 

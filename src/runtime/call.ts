@@ -109,7 +109,7 @@ export class Call {
   }
 
   noteRefusal(path: string): void {
-    if (this.root.refusedPaths.push(path) > 32) this.root.refusedPaths.shift();
+    if (path.length < 4096 && this.root.refusedPaths.push(path) > 32) this.root.refusedPaths.shift();
   }
 
   /** Holds the call at its next system call. Time that it is held for does not count. */

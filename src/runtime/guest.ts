@@ -1,6 +1,12 @@
 // One guest, seen from the kernel: gives it a job, serves its system calls, and ends it if it overstays or misbehaves.
 
-import { decodeFrame, encodeHeader, MAX_FRAME_BYTES, NO_BYTES } from "../../shim/protocol/frame.js";
+import {
+  decodeFrame,
+  encodeHeader,
+  hasTooManyArguments,
+  MAX_FRAME_BYTES,
+  NO_BYTES,
+} from "../../shim/protocol/frame.js";
 import { NEXT } from "../../shim/protocol/index.js";
 import type { Check } from "../../shim/protocol/schema.js";
 import { ConfigError, ExecutionLimitError, messageOf, RuntimeCrashedError, type SandboxError } from "../errors.js";
@@ -112,6 +118,7 @@ export class Guest {
   #receive(frame: Buffer): void {
     if (this.death) return;
     try {
+      if (hasTooManyArguments(frame)) throw new Error("the arguments are too long");
       const { header, bytes } = decodeFrame(frame);
       if (!Array.isArray(header) || header.length !== 2) throw new Error("no request");
       this.#dispatch(header[0], header[1], bytes);

@@ -12,33 +12,34 @@ export const DISCARD: Sink = { write() {} };
 
 /** Bytes that are written at one end and read from the other. */
 export class Pipe implements Sink {
-  #parts: Uint8Array[];
-  #next = 0;
-  length: number;
+  #start = 0;
+  #end: number;
 
-  constructor(initial: Uint8Array = NO_BYTES) {
-    this.#parts = initial.length > 0 ? [initial] : [];
-    this.length = initial.length;
+  constructor(private buffer: Uint8Array = NO_BYTES) {
+    this.#end = buffer.length;
+  }
+
+  get length(): number {
+    return this.#end - this.#start;
   }
 
   write(bytes: Uint8Array): void {
-    if (bytes.length > 0) this.#parts.push(Buffer.from(bytes));
-    this.length += bytes.length;
+    if (this.#end + bytes.length > this.buffer.length) {
+      const unread = this.read(Infinity);
+      this.buffer = Buffer.allocUnsafe(unread.length + Math.max(unread.length, bytes.length));
+      this.buffer.set(unread);
+      this.#start = 0;
+      this.#end = unread.length;
+    }
+    this.buffer.set(bytes, this.#end);
+    this.#end += bytes.length;
   }
 
   /** At most `length` bytes, and none only when the pipe is empty. */
   read(length: number): Uint8Array {
-    const taken: Uint8Array[] = [];
-    let wanted = Math.min(length, this.length);
-    this.length -= wanted;
-    while (wanted > 0) {
-      const part = this.#parts[this.#next] as Uint8Array;
-      taken.push(part.subarray(0, wanted));
-      if (part.length > wanted) this.#parts[this.#next] = part.subarray(wanted);
-      else this.#parts[this.#next++] = NO_BYTES;
-      wanted -= part.length;
-    }
-    return taken.length === 1 ? (taken[0] as Uint8Array) : Buffer.concat(taken);
+    const start = this.#start;
+    this.#start = Math.min(this.#end, start + length);
+    return this.buffer.subarray(start, this.#start);
   }
 }
 

@@ -6,6 +6,7 @@ import type { RowKey } from "./checkpoint-log.js";
 import { copyStore, DeltaWriter, RECORD_TABLE_NAMES } from "./copy.js";
 import { FrozenStore, LayeredStore } from "./layered-store.js";
 import { orClose } from "./open.js";
+import { ROOT_INO } from "./schema.js";
 import { temporaryLike } from "./snapshot.js";
 import { RECORD_TABLES } from "./statements.js";
 import type { Delta, RecordTable, Store, Totals } from "./store.js";
@@ -20,7 +21,8 @@ function addTo<K, V>(sets: Map<K, Set<V>>, key: K, value: V): void {
 }
 
 export class Lineage {
-  readonly #inodes = new Set<number>();
+  /** Always with the root, since a fork's new database has a root of its own, which must be overwritten. */
+  readonly #inodes = new Set([ROOT_INO]);
   readonly #entries = new Map<number, Set<string>>();
   readonly #chunks = new Map<number, Set<number>>();
   readonly #records = new Map<RecordTable, Set<string>>();

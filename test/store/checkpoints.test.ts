@@ -139,12 +139,13 @@ describe("a fork", () => {
       env: { A: "a" },
       permissions: "development",
     });
-    await parent.bash("true");
+    await parent.bash("chmod 700 /data");
     await (await parent.fork()).destroy();
     await parent.bash("echo 2 > d/b");
     const fork = own(await parent.fork({ env: { B: "b" }, files: { c: "3" } }));
     await parent.destroy();
     expect((await fork.bash("cat d/a d/b c; echo $A$B; ls -A d")).stdout).toBe("12\n3ab\na\nb\n");
+    expect((await fork.stat("/data")).mode).toBe(0o40700);
     expect((await fork.history()).map(({ id }) => id)).toEqual([1, 2, 3]);
   });
 

@@ -3,7 +3,7 @@
 import { Errno, type ErrnoCode } from "../../../shim/protocol/errno.js";
 import { encodeHeader, MAX_FRAME_BYTES, NO_BYTES } from "../../../shim/protocol/frame.js";
 import { type SyscallName, syscalls } from "../../../shim/protocol/index.js";
-import { messageOf, SandboxError, StorageError } from "../../errors.js";
+import { ExecutionLimitError, messageOf, SandboxError, StorageError } from "../../errors.js";
 import { LimitErrno } from "../../fs/quota.js";
 import { networkHandlers } from "../../network/syscalls.js";
 import { pythonHandlers } from "../../python/syscalls.js";
@@ -35,12 +35,23 @@ export const isValidRequest = (request: Request<unknown>): request is Request =>
 const refusal = (code: ErrnoCode): Reply => ({ head: encodeHeader([code]), bytes: NO_BYTES });
 const DONE: Reply = { head: encodeHeader([null, null]), bytes: NO_BYTES };
 
+/** Tool calls and audits wait in memory for the call's commit, and none may be left out. */
+const MAX_HISTORY_BYTES = 32 << 20;
+
+const tooMuchHistory = ({ kernel }: Process): SandboxError =>
+  new ExecutionLimitError(
+    "maxCommands",
+    kernel.limits.maxCommands,
+    "Limit exceeded: one call's tool calls and audits came to 32 MiB of history. Split the work into several calls",
+  );
+
 /** Never rejects. */
 export async function serve(process: Process, { name, args, bytes }: Request): Promise<Reply> {
   const { call } = process;
   handlers ??= { ...fileHandlers, ...processHandlers, ...toolHandlers, ...networkHandlers, ...pythonHandlers };
   try {
     while (call.gate) await call.gate;
+    if (process.kernel.disk.historyBytes > MAX_HISTORY_BYTES && !call.stopped) throw tooMuchHistory(process);
     const result = await (handlers[name] as (process: Process, args: unknown, bytes: Uint8Array) => unknown)(
       process,
       args,

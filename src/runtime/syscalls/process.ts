@@ -17,8 +17,9 @@ const pipesOf = (process: Process): NonNullable<Process["child"]> => {
   return process.child;
 };
 
-/** What passes between programs waits in the host's memory, so it is bounded like a guest's own. */
-const maxPipeBytes = ({ kernel }: Process): number => kernel.limits.maxMemoryBytes / 4;
+/** What passes between programs waits in the host's memory. It is bounded like a guest's own, and halves with each level of nesting. */
+const maxPipeBytes = ({ kernel, call }: Process): number =>
+  kernel.limits.maxMemoryBytes / Math.min(256, 4 * 2 ** call.depth);
 
 function sinkFor(process: Process, route: SpawnRequest["stdout"], pipe: Pipe): Sink {
   if (route === "discard") return DISCARD;
