@@ -1,3 +1,63 @@
 // The Python guest's jobs, their outcomes, and the system calls that only it makes.
 
-export const pythonSyscalls = {};
+import type { JobContext } from "./job.js";
+import { array, boolean, type Checked, natural, object, optional, returns, string } from "./schema.js";
+
+/** A guest's first job. Its bytes are the memory image; without any, the guest makes one and sends `saveImage`. */
+export interface BootJob {
+  kind: "boot";
+  maxMemoryBytes: number;
+  /** Spend time now so that the first real job is quick. */
+  warm: boolean;
+}
+
+/** An archive of Python code, whose bytes `packageBytes` gives. */
+export interface PackageInfo {
+  name: string;
+  sha256: string;
+  size: number;
+  /** A wheel goes into site-packages, and a shared library into /usr/lib. */
+  isSharedLibrary: boolean;
+}
+
+interface ProgramJob extends JobContext {
+  /** All that the sandbox has, in the order installed. */
+  packages: PackageInfo[];
+}
+
+/** Code for `executePython`. The interpreter keeps its state afterwards. */
+export interface CellJob extends ProgramJob {
+  kind: "cell";
+  code: string;
+}
+
+/** A `python3` command line. The interpreter is clean again afterwards. */
+export interface CommandJob extends ProgramJob {
+  kind: "command";
+  argv: string[];
+}
+
+export type PythonJob = BootJob | CellJob | CommandJob;
+
+export const pythonOutcome = object({
+  exitCode: natural,
+  /** The interpreter can take no further job. */
+  spent: optional(boolean),
+  /** Why it crashed, if it did. */
+  crash: optional(string),
+  /** It failed after `maxMemoryBytes` refused it something. */
+  outOfMemory: optional(boolean),
+  value: optional(string),
+  outputs: optional(array(object({ mimeType: string, data: string }))),
+  exception: optional(object({ type: string, message: string, traceback: string })),
+});
+export type PythonOutcome = Checked<typeof pythonOutcome>;
+
+export const pythonSyscalls = {
+  /** + the image. Refused unless the guest is booting, and so has run nobody's code. */
+  saveImage: returns()(),
+  /** (sha256, offset) → bytes, at most `CHUNK_BYTES` */
+  packageBytes: returns()(string, natural),
+  /** (top-level module) → the package in Pyodide's lock file that has it */
+  packageFor: returns<string | null>()(string),
+};

@@ -2,4 +2,6 @@
 
 import type { CommandTable } from "../command.js";
 
-export const pythonCommands: CommandTable = {};
+const load = async () => (await import("./python.js")).python;
+
+export const pythonCommands: CommandTable = { python3: load, python: load };

@@ -1,0 +1,30 @@
+// Hands a command line to the Python guest, which reads its options itself.
+
+import { chunksOf } from "../../../kernel-client.js";
+import { STDERR, STDOUT } from "../../../protocol/process.js";
+import type { Command } from "../command.js";
+
+export const python: Command = (io) => {
+  const { kernel, direct } = io;
+  for (const chunk of chunksOf(io.stdin())) kernel.call("childInput", [], chunk);
+  const timeoutMs = io.timeLeftMs();
+  const result = kernel.call("spawn", [
+    {
+      guest: "python",
+      argv: [io.name, ...io.args],
+      cwd: io.cwd,
+      env: io.env,
+      inheritStdin: false,
+      stdout: direct.stdout ?? "capture",
+      stderr: direct.stderr ?? "capture",
+      ...(timeoutMs !== undefined && { timeoutMs }),
+    },
+  ]);
+  const stderr = result.stderrBytes > 0 && kernel.drain("childOutput", [STDERR]);
+  try {
+    if (result.stdoutBytes > 0) io.out(kernel.drain("childOutput", [STDOUT]));
+  } finally {
+    if (stderr) io.err(stderr);
+  }
+  return result.exitCode;
+};

@@ -1,0 +1,1 @@
+"""Runs cells and command lines, and gives the standard library what WebAssembly lacks."""

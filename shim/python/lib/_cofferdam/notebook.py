@@ -1,0 +1,135 @@
+"""Runs the code of `executePython`, in globals that last from one call to the next."""
+
+import ast
+import asyncio
+import builtins
+import gc
+import inspect
+import io
+import linecache
+import os
+import random
+import sys
+from types import CodeType
+from typing import Any
+
+from . import context, display, imports, reporting, scheduler, signals
+from .link import request
+
+_FLAGS = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+# However high maxOutputBytes is, a result must fit in one message to the kernel, escapes included.
+_MAX_RESULT_LENGTH = 24 << 20
+_MAX_ERROR_LENGTH = 1 << 16
+
+_globals = sys.modules["__main__"].__dict__
+_cell_count = 0
+_loop: asyncio.AbstractEventLoop | None = None
+
+
+def _compile(source: str, filename: str) -> tuple[CodeType, CodeType | None]:
+    """The statements, and the last one apart if it is an expression whose value is wanted."""
+    tree = compile(source, filename, "exec", _FLAGS | ast.PyCF_ONLY_AST, dont_inherit=True)
+    last = None
+    if tree.body and isinstance(tree.body[-1], ast.Expr) and not source.rstrip().endswith(";"):
+        last = compile(ast.Expression(tree.body.pop().value), filename, "eval", _FLAGS, dont_inherit=True)
+    return compile(tree, filename, "exec", _FLAGS, dont_inherit=True), last
+
+
+def _evaluate(code: CodeType) -> Any:
+    global _loop
+    result = eval(code, _globals)
+    if not code.co_flags & inspect.CO_COROUTINE:
+        return result
+    # One loop for all cells, so that a task made in one can be awaited in another.
+    if _loop is None or _loop.is_closed():
+        _loop = asyncio.new_event_loop()
+    asyncio.set_event_loop(_loop)
+    task = _loop.create_task(result)
+    try:
+        return _loop.run_until_complete(task)
+    finally:
+        task.cancel()
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length // 2]} [...] {text[-(length // 2) :]}"
+
+
+def _execute(source: str, max_length: int) -> str | None:
+    global _cell_count
+    _cell_count += 1
+    filename = f"<cell-{_cell_count}>"
+    lines = source.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    linecache.cache[filename] = (len(source), None, [f"{line}\n" for line in lines], filename)
+    if "import" in source:
+        imports.forget_edited_modules()
+        imports.unshadow([""])
+    statements, last = _compile(source, filename)
+    _evaluate(statements)
+    value = _evaluate(last) if last else None
+    scheduler.finish()
+    if value is not None:
+        display.add_rich_forms(value)
+    display.add_open_figures()
+    return None if value is None else _cut(repr(value), max_length)
+
+
+def _failure(error: BaseException) -> dict[str, Any]:
+    status = reporting.exit_status(error) if isinstance(error, SystemExit) else 1
+    if status == 0:
+        return {"exitCode": 0}
+    described = reporting.describe(error, user_frames_only=True)
+    text = _cut("".join(described.format()), _MAX_ERROR_LENGTH)
+    if not isinstance(error, SystemExit):
+        os.write(2, text.encode(errors="backslashreplace"))
+    name = type(error).__name__
+    detail = "\n".join([str(described), *map(str, described.__notes__ or ())])
+    message = _cut(f"{name}: {detail}" if detail else name, _MAX_ERROR_LENGTH)
+    return {
+        "exitCode": status,
+        "exception": {"type": name, "message": message, "traceback": text},
+        "outOfMemory": isinstance(error, MemoryError) or "memory" in detail.lower(),
+    }
+
+
+def run(job: context.Job) -> dict[str, Any]:
+    if _cell_count == 0:
+        sys.argv[:] = [""]
+        sys.path.insert(0, "")
+        builtins.display = display.display
+    max_length = min(job["limits"]["maxOutputBytes"], _MAX_RESULT_LENGTH)
+    display.begin(max_length)
+    outcome: dict[str, Any] = {"exitCode": 0}
+    try:
+        try:
+            context.enter(job)
+            signals.interruptible = True
+            if (value := _execute(job["code"].removeprefix("\ufeff"), max_length)) is not None:
+                outcome["value"] = value
+            request("runChildren", False)
+        finally:
+            signals.interruptible = False
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt):
+            scheduler.pending.clear()
+            request("killChildren")
+        outcome = _failure(error)
+    if outcome.get("outOfMemory"):
+        gc.collect()
+    context.flush()
+    if reporting.lost_writes and outcome["exitCode"] == 0:
+        outcome = _failure(reporting.lost_writes[0])
+    reporting.lost_writes.clear()
+    outcome["outputs"] = display.outputs()
+    return outcome
+
+
+def warm_up() -> None:
+    """The engine compiles each C function when it is first called. This calls those that most cells need."""
+    source = "rows = [{'n': n, 'text': f'{n:>4}'} for n in range(9)]\nprint(sorted(rows, key=str), 1.5, file=out)\nlen(rows)"
+    scope = {"out": io.StringIO()}
+    for code in _compile(source, "<warm-up>"):
+        display.add_rich_forms(repr(eval(code, scope)))
+    random.seed()
+    context.open_stream(0)
+    context.flush()

@@ -1,0 +1,76 @@
+"""Tracebacks without the runtime's frames, and errors that Python would otherwise only mention."""
+
+import sys
+import traceback
+from types import FrameType, TracebackType
+from typing import Any, NoReturn
+
+from .imports import LIBRARY
+from .link import request
+
+RUNTIME = __file__.removesuffix("reporting.py")
+_MACHINERY = (RUNTIME, "<frozen importlib", "<frozen runpy")
+
+# Writes that failed in a finalizer, and could not be raised in the program.
+lost_writes: list[OSError] = []
+
+
+def _hint(error: BaseException) -> str | None:
+    if not isinstance(error, ModuleNotFoundError) or not isinstance(error.name, str):
+        return None
+    if error.name in ("js", "pyodide", "pyodide_js"):
+        return "The sandbox gives Python no access to JavaScript."
+    if error.name in ("pip", "micropip"):
+        return "The sandbox installs nothing by itself: the host adds packages, with preloadPackages."
+    package = request("packageFor", error.name)
+    return package and f'The host can add it: pass preloadPackages: ["{package}"] to executePython.'
+
+
+def describe(error: BaseException, *, user_frames_only: bool) -> traceback.TracebackException:
+    if (hint := _hint(error)) and hint not in getattr(error, "__notes__", ()):
+        error.add_note(hint)
+    hidden = (*_MACHINERY, LIBRARY, "<frozen ") if user_frames_only else _MACHINERY
+    described = traceback.TracebackException.from_exception(error, compact=True)
+    parts = [described]
+    for part in parts:
+        part.stack[:] = [frame for frame in part.stack if not frame.filename.startswith(hidden)]
+        parts += [other for other in (part.__cause__, part.__context__, *(part.exceptions or ())) if other]
+    return described
+
+
+def program_frames(entry: TracebackType | None) -> TracebackType | None:
+    while entry and entry.tb_frame.f_code.co_filename.startswith(_MACHINERY):
+        entry = entry.tb_next
+    return entry
+
+
+def exit_status(leaving: SystemExit) -> int:
+    if leaving.code is None or isinstance(leaving.code, int):
+        return (leaving.code or 0) & 255
+    print(leaving.code, file=sys.stderr)
+    return 1
+
+
+def _raise_in(frame: FrameType, error: OSError) -> None:
+    """Raises the error at the frame's next instruction, as a debugger could."""
+
+    def trip(*_event: object) -> NoReturn:
+        frame.f_trace_opcodes = False
+        lost_writes.remove(error)
+        raise error.with_traceback(None)
+
+    frame.f_trace = trip
+    frame.f_trace_opcodes = True
+    sys.settrace(lambda *_event: None)
+
+
+def on_unraisable(event: Any) -> None:
+    """`open(path, "w").write(text)` leaves closing to a finalizer, and closing is when a write can be refused."""
+    error = event.exc_value
+    if not isinstance(error, OSError) or "finalizing file" not in (event.err_msg or ""):
+        sys.__unraisablehook__(event)
+        return
+    lost_writes.append(error)
+    frame = sys._getframe().f_back
+    if frame and not frame.f_code.co_filename.startswith(RUNTIME) and sys.gettrace() is None:
+        _raise_in(frame, error)

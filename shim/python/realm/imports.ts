@@ -1,0 +1,74 @@
+// What WebAssembly code may call. Emscripten offers it some 2,000 JavaScript functions, among them a filesystem,
+// sockets and `eval`. We send the system calls to the host, keep a few that only compute, and disable the rest.
+
+import type { Emscripten, Imports } from "./emscripten.js";
+
+const KEPT = new Set([
+  ...["_dlopen_js", "_dlsym_js", "emscripten_resize_heap", "emscripten_get_heap_max", "_emscripten_get_progname"],
+  ...["ffi_call_js", "ffi_closure_alloc_js", "ffi_closure_free_js", "ffi_prep_closure_loc_js", "__call_sighandler"],
+  ...["environ_get", "environ_sizes_get", "_gmtime_js", "_timegm_js", "_Py_emscripten_runtime", "getprotobyname"],
+]);
+
+/** Those whose absence is no error, with what they answer. */
+const CONSTANT: Record<string, number | null> = {
+  __syscall_getuid32_js: 0,
+  __syscall_fadvise64: 0,
+  _emscripten_runtime_keepalive_clear: 0,
+  __hiwire_deduplicate_new: null,
+  _try_fcntl64: 0,
+  _try_shutdown: 0,
+  _maybe_poll_async: null,
+  _maybe_connect_async: null,
+  _maybe_recvfrom_async: null,
+  _maybe_sendto_async: null,
+};
+
+/** CPython's own interval, in jumps and calls, between two looks for a signal. */
+const TICKS = 50;
+
+/** Calls the host about the interpreter's memory. */
+export type Ask = (name: string, ...args: (number | bigint | string | undefined)[]) => number;
+
+type Import = (...args: number[]) => number | bigint | null;
+
+function special(module: Emscripten, ask: Ask, resize: Import): Record<string, Import> {
+  let lastLook = 0;
+  return {
+    _Py_CheckEmscriptenSignals_Helper() {
+      const now = Date.now();
+      if (now === lastLook) return 0;
+      // Where each step is slow, as in a loop around a long C call, fifty of them would outlast a stopped call's grace.
+      module.HEAPU32[module.__Py_emscripten_signal_clock >>> 2] = now - lastLook > 2 ? 0 : TICKS;
+      lastLook = now;
+      return ask("nextSignal");
+    },
+    // Emscripten's looks the function up in the table each time, which costs more than most calls do.
+    _PyEM_TrampolineCall_JS: (index, a, b, c) => module.getWasmTableEntry(index)(a, b, c),
+    emscripten_resize_heap: (size) =>
+      ask("mayGrow", size >>> 0) && (resize(size) || module.growMemory(size >>> 0) || 0),
+    _mktime_js: (address) => BigInt(ask("_mktime_js", address)),
+    _mmap_js(length, protection, flags, fd, offset, allocated, result) {
+      const address = module.mmapAlloc(length >>> 0);
+      const status = ask("mapFile", address, length, protection, flags, fd, offset);
+      if (status !== 0) module._free(address);
+      module.HEAPU32[allocated >>> 2] = 1;
+      module.HEAPU32[result >>> 2] = address;
+      return status;
+    },
+  };
+}
+
+/** `module` is still empty, and fills as Emscripten starts. Shared libraries link against `imports` too. */
+export function restrictImports(imports: Imports, module: Emscripten, ask: Ask, systemCalls: string[]): void {
+  const replacements = special(module, ask, imports.emscripten_resize_heap as Import);
+  for (const name of systemCalls) replacements[name] ??= (a, b, c, d, e, f) => ask(name, a, b, c, d, e, f);
+  for (const [name, value] of Object.entries(CONSTANT)) replacements[name] = () => value;
+
+  for (const name in imports) {
+    const original = imports[name] as Import & { sig?: string };
+    if (typeof original !== "function" || (KEPT.has(name) && !replacements[name])) continue;
+    const replacement: Import & { sig?: string | undefined } = replacements[name] ?? (() => ask("unavailable", name));
+    replacement.sig = original.sig;
+    imports[name] = replacement;
+  }
+}

@@ -1,0 +1,169 @@
+// The running job's line to the kernel: its output, its signals, its memory allowance and its random bytes.
+
+import { Buffer } from "node:buffer";
+import { type Cipher, createCipheriv, createHash, randomFillSync } from "node:crypto";
+import { performance } from "node:perf_hooks";
+import type { KernelClient, Received } from "../../kernel-client.js";
+import { Errno } from "../../protocol/errno.js";
+import type { ArgsOf, ResultOf, SyscallName } from "../../protocol/index.js";
+import { STDOUT, type Stream } from "../../protocol/process.js";
+import type { CellJob, CommandJob } from "../../protocol/python.js";
+import { Exit, Refusal } from "./abi.js";
+import type { Memory } from "./memory.js";
+
+const POLL_MS = 4;
+/** A stopped cell is interrupted again after this long, in case it caught the last interrupt. */
+const INTERRUPT_MS = 25;
+const SIGALRM = 14;
+/** Ours, so that what a program does with SIGINT makes no difference. `_cofferdam.signals` handles it. */
+const SIGSTOPPED = 62;
+
+/** Output is sent as it is written, so that a kill loses none. Only a flood, faster than this, is gathered. */
+const BURST_WRITES = 64;
+const WRITES_PER_MS = 2;
+
+export class Session {
+  /** Unset while the interpreter boots, when it must see nothing of the sandbox. */
+  job: CellJob | CommandJob | undefined;
+  /** Changes whenever a file may have changed. */
+  epoch = 0;
+  wasRefusedMemory = false;
+  /** The address of C's `tzname`. */
+  zoneNames = 0;
+  /** When SIGALRM is due, on the monotonic clock. */
+  alarmAt: number | undefined;
+
+  #isStopped = false;
+  #lookAt = 0;
+  #keystream: Cipher | undefined;
+  readonly #gathered = Buffer.allocUnsafe(1 << 16);
+  #gatheredBytes = 0;
+  #gatheredStream: Stream = STDOUT;
+  /** When the writes so far would have been due, at the steady rate. */
+  #writesDueAt = 0;
+
+  constructor(
+    private readonly kernel: KernelClient,
+    private readonly memory: Memory,
+    private maxMemoryBytes: number,
+    /** What the program holds outside its own memory. */
+    private readonly heldBytes: () => number,
+  ) {}
+
+  begin(job: CellJob | CommandJob): void {
+    this.job = job;
+    this.maxMemoryBytes = job.limits.maxMemoryBytes;
+    this.epoch++;
+    this.#isStopped = this.wasRefusedMemory = false;
+    this.alarmAt = this.#keystream = undefined;
+    this.#lookAt = performance.now() + POLL_MS;
+    this.#writesDueAt = 0;
+  }
+
+  get isDeterministic(): boolean {
+    return typeof this.job?.seed === "number";
+  }
+
+  exchange<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes?: Uint8Array): Received<ResultOf<N>> {
+    if (!this.job) throw new Errno("ENOENT");
+    this.flush();
+    if (name !== "read" && name !== "fstat") this.epoch++;
+    try {
+      return this.kernel.exchange(name, args, bytes);
+    } catch (error) {
+      if (!(error instanceof Errno && error.code === "EINTR")) throw error;
+      this.#stop();
+      // Python would repeat a call that ends in EINTR.
+      throw new Refusal("ECANCELED");
+    }
+  }
+
+  call<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes?: Uint8Array): ResultOf<N> {
+    return this.exchange(name, args, bytes).value;
+  }
+
+  output(stream: Stream, bytes: Uint8Array): void {
+    const now = performance.now();
+    const isFlood = this.#writesDueAt - now > BURST_WRITES / WRITES_PER_MS;
+    const fits = this.#gatheredBytes + bytes.length <= this.#gathered.length;
+    if (isFlood && fits && stream === this.#gatheredStream) {
+      this.#gathered.set(bytes, this.#gatheredBytes);
+      this.#gatheredBytes += bytes.length;
+      return;
+    }
+    if (!isFlood) this.#writesDueAt = Math.max(this.#writesDueAt, now) + 1 / WRITES_PER_MS;
+    this.flush();
+    this.#gatheredStream = stream;
+    this.kernel.output(stream, bytes);
+  }
+
+  flush(): void {
+    if (this.#gatheredBytes === 0) return;
+    const bytes = this.#gathered.subarray(0, this.#gatheredBytes);
+    this.#gatheredBytes = 0;
+    this.kernel.output(this.#gatheredStream, bytes);
+  }
+
+  /** The signal that Python should handle now, or 0. */
+  nextSignal(): number {
+    if (!this.job) return 0;
+    const now = performance.now();
+    if (now < this.#lookAt) return 0;
+    if (!this.#isStopped && this.call("poll", [])) this.#stop();
+    this.#lookAt = performance.now() + (this.#isStopped ? INTERRUPT_MS : POLL_MS);
+    if (this.#isStopped) return SIGSTOPPED;
+    if (this.alarmAt === undefined || this.monotonicMs() < this.alarmAt) return 0;
+    this.alarmAt = undefined;
+    return SIGALRM;
+  }
+
+  /** Sleeps, but not past an alarm. Returns whether it slept for the whole time. */
+  sleep(ms: number): boolean {
+    const untilAlarm = this.alarmAt === undefined ? Infinity : Math.max(0, this.alarmAt - this.monotonicMs());
+    const duration = Math.min(ms, untilAlarm, 2 ** 31 - 1);
+    const end = performance.now() + duration;
+    this.call("sleep", [duration]);
+    // A timer may fire a little early.
+    while (!this.isDeterministic && performance.now() < end) this.call("sleep", [end - performance.now()]);
+    this.#lookAt = 0;
+    return duration === ms;
+  }
+
+  wallMs(): number {
+    return this.isDeterministic ? this.call("now", []) : Date.now();
+  }
+
+  monotonicMs(): number {
+    return this.isDeterministic ? this.call("now", []) : performance.now();
+  }
+
+  fillRandom(target: Uint8Array): void {
+    if (this.isDeterministic) {
+      const key = createHash("sha256").update(String(this.job?.seed)).digest();
+      this.#keystream ??= createCipheriv("aes-256-ctr", key, Buffer.alloc(16));
+    }
+    // In pieces and through a buffer of our own, since the target belongs to the realm and may be huge.
+    for (let start = 0; start < target.length; start += 1 << 16) {
+      const piece = Buffer.alloc(Math.min(1 << 16, target.length - start));
+      target.set(this.#keystream?.update(piece) ?? randomFillSync(piece), start);
+    }
+  }
+
+  mayGrowTo(memoryBytes: number): boolean {
+    const fits = memoryBytes + this.heldBytes() <= this.maxMemoryBytes;
+    if (!fits) this.wasRefusedMemory = true;
+    return fits;
+  }
+
+  /** For what is about to be allocated on the program's behalf, outside its memory. */
+  reserve(bytes: number): void {
+    if (!this.mayGrowTo(this.memory.bytes.length + bytes)) throw new Refusal("ENOMEM");
+  }
+
+  /** A command has no state to save, so it ends as if killed. */
+  #stop(): void {
+    if (this.job?.kind === "command") throw new Exit(143);
+    if (!this.#isStopped) this.#lookAt = 0;
+    this.#isStopped = true;
+  }
+}

@@ -1,0 +1,94 @@
+// One Python guest, from its boot to its end.
+
+import {
+  type BootJob,
+  type CellJob,
+  type CommandJob,
+  type PythonOutcome,
+  pythonOutcome,
+} from "../../shim/protocol/python.js";
+import { ExecutionLimitError, messageOf, RuntimeCrashedError, SandboxError } from "../errors.js";
+import type { Kernel } from "../kernel.js";
+import { Call } from "../runtime/call.js";
+import { FileTable } from "../runtime/file-table.js";
+import { Guest } from "../runtime/guest.js";
+import type { Launch, Process } from "../runtime/process.js";
+import { DISCARD, Pipe } from "../runtime/streams.js";
+import { bootWithImage } from "./image.js";
+import { imageTakers } from "./syscalls.js";
+
+/** How long an interrupted program has to unwind before it is killed. */
+const GRACE_MS = 150;
+/** An interpreter needs about half of this before it has run anything. */
+const MIN_MEMORY_BYTES = 48 << 20;
+
+const crashed = (reason: string): RuntimeCrashedError =>
+  new RuntimeCrashedError(`The python runtime crashed: ${reason}. The next call starts a new one`);
+
+export class Interpreter {
+  /** A notebook's stay open from call to call. */
+  readonly files: FileTable;
+  readonly #guest: Guest;
+  /** Never rejects: a guest that cannot boot is killed with the reason. It outlives a call that gives up waiting. */
+  readonly #booted: Promise<void>;
+  #isBooted = false;
+
+  constructor(
+    private readonly kernel: Kernel,
+    warm: boolean,
+  ) {
+    const { maxMemoryBytes } = kernel.limits;
+    if (maxMemoryBytes < MIN_MEMORY_BYTES) {
+      const message = `Cannot start Python: maxMemoryBytes is ${maxMemoryBytes}. Raise limits.maxMemoryBytes to ${MIN_MEMORY_BYTES} or more`;
+      throw new ExecutionLimitError("maxMemoryBytes", maxMemoryBytes, message);
+    }
+    const { isolation } = kernel.config;
+    this.files = new FileTable(kernel.limits);
+    this.#guest = new Guest({ kind: "python", isolation, maxMemoryBytes });
+    const engine = isolation === "deno" ? "deno" : `v8-${Number.parseInt(process.versions.v8, 10)}`;
+    this.#booted = bootWithImage(engine, (image) => this.#boot({ kind: "boot", maxMemoryBytes, warm }, image)).then(
+      () => {
+        this.#isBooted = true;
+      },
+      (error: unknown) => this.kill(error instanceof SandboxError ? error : crashed(messageOf(error))),
+    );
+  }
+
+  get isAlive(): boolean {
+    return this.#guest.death === undefined;
+  }
+
+  /** `describe` is called once the job is certain to start. */
+  async run(launch: Launch, describe: () => CellJob | CommandJob): Promise<PythonOutcome> {
+    if (!this.#isBooted) await launch.call.race(this.#booted);
+    const outcome = await this.#guest.run({ ...launch, files: this.files }, describe(), {
+      outcome: pythonOutcome,
+      graceMs: GRACE_MS,
+    });
+    if (outcome.spent) this.kill();
+    if (outcome.outOfMemory) launch.call.root.limitHit = launch.call.limitHit = "maxMemoryBytes";
+    else if (outcome.crash !== undefined) throw crashed(outcome.crash.slice(0, 300));
+    return outcome;
+  }
+
+  kill(reason?: SandboxError): void {
+    this.#guest.kill(reason);
+  }
+
+  /** The boot belongs to no call. It asks nothing of the sandbox. */
+  async #boot(job: BootJob, image: Uint8Array | undefined): Promise<Uint8Array | undefined> {
+    const { kernel, files } = this;
+    const { tools } = kernel.config;
+    const rights = { restricted: true, hooked: false, tools, owner: kernel, scope: undefined };
+    const call = new Call({ source: "python", timeoutMs: Infinity, ...rights });
+    const stderr = new Pipe();
+    const streams = { stdin: new Pipe(), stdout: DISCARD, stderr, streaming: false };
+    const process: Process = { kernel, call, files, cwd: "/", env: {}, ...streams };
+    const made: Uint8Array[] = [];
+    if (!image) imageTakers.set(process, (bytes) => made.push(Buffer.from(bytes)));
+    const outcome = await this.#guest.run(process, job, { outcome: pythonOutcome, ...(image && { bytes: image }) });
+    if (outcome.spent)
+      throw crashed(`${outcome.crash ?? "it could not start"} ${Buffer.from(stderr.read(4000))}`.trim());
+    return made[0];
+  }
+}
