@@ -37,10 +37,11 @@ export class LocalConnection implements Connection {
   #background: Promise<unknown> | undefined;
   #inTransaction = false;
   #heavy = false;
+  #wasHeavy = false;
   #closed = false;
 
   /** `location` is a `file:` URI, or "" for a database that lives in memory until it is large, then in a nameless file. */
-  constructor(location: string) {
+  constructor(private readonly location: string) {
     try {
       this.execute(`ATTACH ${literal(location)} AS box`);
     } catch (error) {
@@ -57,6 +58,7 @@ export class LocalConnection implements Connection {
   /** Runs slow statements without parameters, off the event loop. */
   async executeInBackground(script: string): Promise<void> {
     while (this.#background) await this.#background;
+    this.#wasHeavy = true;
     const done: Promise<void> = AsyncDatabase.prototype.exec.call(this.#database, script);
     const clear = (): void => {
       this.#background = undefined;
@@ -92,8 +94,8 @@ export class LocalConnection implements Connection {
   async close(): Promise<void> {
     if (this.#closed) return;
     await this.rollback();
-    const [[pages]] = (await this.query("PRAGMA box.page_count").catch(() => [[0]])) as [[number]];
-    if (pages > 1000) await this.executeInBackground("DETACH box");
+    // Closing a file waits for the disk, and so does dropping a large temporary one.
+    if (this.location !== "" || this.#wasHeavy) await this.executeInBackground("DETACH box");
     else this.execute("DETACH box");
     this.#closed = true;
     if (spare.length < MAX_SPARE) spare.push(this.#handle);

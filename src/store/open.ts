@@ -1,6 +1,6 @@
 // Opens the database that the `storage` option names.
 
-import { mkdir } from "node:fs/promises";
+import { mkdir, stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ConfigError, ConflictError, messageOf, SandboxError, SnapshotError, StorageError } from "../errors.js";
@@ -71,15 +71,16 @@ async function openFile(path: string): Promise<SqlStore> {
   try {
     await checkLength(connection, connection.prefix, path);
     const migration = await planMigration(connection);
+    // A new file has nothing to lose to a power cut, and setting it up would otherwise wait for the disk five times.
+    if ((await stat(path)).size === 0)
+      connection.execute("PRAGMA box.synchronous = OFF; PRAGMA box.journal_mode = MEMORY");
     // In WAL mode a connection keeps a shared lock for as long as it is open, so the exclusive lock is granted only
     // to the sole user. It is given back at once: readers may come later, and the next writer's attempt will fail.
-    connection.execute(
-      `PRAGMA box.journal_mode = WAL; PRAGMA box.synchronous = NORMAL; PRAGMA box.journal_size_limit = ${8 << 20}`,
-    );
+    connection.execute(`PRAGMA box.journal_mode = WAL; PRAGMA box.journal_size_limit = ${8 << 20}`);
     await connection.query("SELECT count(*) FROM box.sqlite_master");
     connection.execute("PRAGMA box.locking_mode = EXCLUSIVE");
     await connection.commit(migration);
-    connection.execute("PRAGMA box.locking_mode = NORMAL");
+    connection.execute("PRAGMA box.locking_mode = NORMAL; PRAGMA box.synchronous = NORMAL");
     const store = await SqlStore.open(connection);
     await store.write([]);
     return store;
