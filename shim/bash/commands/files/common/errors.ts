@@ -1,0 +1,60 @@
+// Telling a refused system call, which a command reports and survives, from whatever must end it.
+
+import { Errno, strerror } from "../../../../protocol/errno.js";
+import type { Command, Invocation } from "../../command.js";
+
+/** For a `catch`: the refusal. Anything else is thrown again. */
+export function refusal(error: unknown): Errno {
+  if (error instanceof Errno && error.code !== "EINTR" && error.code !== "EPIPE") return error;
+  throw error;
+}
+
+export const reasonOf = (error: unknown): string => strerror(refusal(error).code);
+
+/** The result of `work`, or nothing if the kernel refuses it. */
+export function quietly<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    refusal(error);
+    return undefined;
+  }
+}
+
+/** Whether `work` succeeded. A refusal is printed as `command: subject: reason`. */
+export function attempt(io: Invocation, subject: string, work: () => unknown): boolean {
+  try {
+    work();
+    return true;
+  } catch (error) {
+    io.failOn(subject, error);
+    return false;
+  }
+}
+
+/** Ends a command with this message and, unlike a `UsageError`, no pointer to its help. */
+export class Fatal extends Error {}
+
+/** Lets a command throw `Fatal`. `status` is its status then, and for a `UsageError`. */
+export function command(run: Command, status = 1): Command {
+  const guarded: Command = async (io) => {
+    try {
+      return await run(io);
+    } catch (error) {
+      if (!(error instanceof Fatal)) throw error;
+      io.fail(error.message);
+      return status;
+    }
+  };
+  guarded.usageStatus = status;
+  return guarded;
+}
+
+/** The result of `work`, without which the command cannot go on. */
+export function required<T>(subject: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw new Fatal(`${subject}: ${reasonOf(error)}`);
+  }
+}
