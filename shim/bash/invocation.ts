@@ -1,80 +1,123 @@
-// Runs one of our commands as a just-bash command.
+// The `Invocation` that a command is given, on a shell's descriptors.
 
 import { Buffer } from "node:buffer";
-import {
-  type ExecResult,
-  type Command as JustBashCommand,
-  latin1FromBytes,
-  type ResolvedCommandContext,
-  stdoutAsBytes,
-} from "just-bash";
 import type { KernelClient } from "../kernel-client.js";
 import type { BashJob } from "../protocol/bash.js";
 import { Errno, strerror } from "../protocol/errno.js";
-import { CHUNK_BYTES, O_RDONLY } from "../protocol/files.js";
 import type { Captured, Command, Invocation, RunOptions } from "./commands/command.js";
 import { UsageError } from "./commands/options.js";
-import { readFile, writeFile } from "./file-io.js";
-import { asBuffer, decode, encode } from "./text.js";
+import { writeFile } from "./file-io.js";
+import type { Element } from "./interpreter/assignments.js";
+import { BrokenPipe, ShellError, SIGPIPE_STATUS } from "./interpreter/control.js";
+import { runProgram, runsOtherCommands } from "./interpreter/programs.js";
+import { runShell } from "./interpreter/run.js";
+import type { Shell } from "./interpreter/shell.js";
+import { checkTime, timeLeftMs } from "./interpreter/signals.js";
+import { descriptorNumber, openForReading } from "./io/files.js";
+import { NO_INPUT, nullDevice, Pipe, reading, type Source, writing } from "./io/streams.js";
+import { isOutOfMemory } from "./job.js";
+import { encode } from "./text.js";
 
-const bytesOf = (data: string | Uint8Array): Buffer => (typeof data === "string" ? encode(data) : Buffer.from(data));
-const isStdin = (operand: string): boolean => operand === "-" || operand === "/dev/stdin";
-const quote = (word: string): string => `'${word.replaceAll("'", "'\\''")}'`;
+/** A command's first writes go out at once, so that they are kept if it is then killed. Later ones are gathered. */
+const EAGER_WRITES = 8;
+const GATHERED_BYTES = 32 * 1024;
 
-const captured = (result: ExecResult): Captured => ({
-  stdout: Buffer.from(latin1FromBytes(stdoutAsBytes(result)), "latin1"),
-  stderr: encode(result.stderr),
-  exitCode: result.exitCode,
-});
+/** Stdout refused a write. It is no `Errno`, which a command would take for a fault of the file that it is reading. */
+class WriteError {
+  constructor(readonly cause: Errno) {}
+}
 
-class JustBashInvocation implements Invocation {
+const copyOf = (data: string | Uint8Array): Buffer => (typeof data === "string" ? encode(data) : Buffer.from(data));
+
+export class ShellInvocation implements Invocation {
   readonly cwd: string;
-  readonly env: Record<string, string>;
-  readonly direct = { stdout: undefined, stderr: undefined };
-  readonly stdout: Buffer[] = [];
-  readonly stderr: Buffer[] = [];
+  readonly kernel: KernelClient;
+  readonly job: BashJob;
   status = 0;
-  #stdinTaken = false;
+  #env: Record<string, string> | undefined;
+  #writes = 0;
+  #text = "";
+  #bytes: Buffer | undefined;
+  #filled = 0;
 
   constructor(
+    readonly shell: Shell,
     readonly name: string,
     readonly args: string[],
-    private readonly context: ResolvedCommandContext,
-    readonly kernel: KernelClient,
-    readonly job: BashJob,
+    readonly isBuiltin: boolean,
+    /** The elements of those arguments that are `name=(…)`, by index. */
+    readonly lists?: Map<number, Element[]>,
   ) {
-    this.cwd = context.cwd;
-    this.env = context.exportedEnv ?? {};
+    this.cwd = shell.cwd;
+    this.kernel = shell.kernel;
+    this.job = shell.job.spec;
+  }
+
+  get env(): Record<string, string> {
+    this.#env ??= this.shell.environment();
+    return this.#env;
+  }
+
+  get direct(): Invocation["direct"] {
+    const { fds } = this.shell;
+    this.flush();
+    return { stdout: fds.get(1)?.sink?.stream, stderr: fds.get(2)?.sink?.stream };
+  }
+
+  get stdinKind(): Invocation["stdinKind"] {
+    const input = this.shell.fds.get(0);
+    return input?.name ? "file" : (input?.source ?? NO_INPUT) === NO_INPUT ? "none" : "pipe";
   }
 
   timeLeftMs(): number | undefined {
-    return undefined;
+    return timeLeftMs(this.shell);
   }
 
   now(): number {
-    return this.job.seed === null ? Date.now() : this.kernel.call("now", []);
+    return this.shell.job.now();
   }
 
   random(): number {
-    return Math.random();
+    return this.shell.job.random();
   }
 
   stdin(): Buffer {
-    const text = this.#stdinTaken ? "" : latin1FromBytes(this.context.stdin);
-    this.#stdinTaken = true;
-    return Buffer.from(text, "latin1");
+    return this.read("-");
+  }
+
+  unread(bytes: Uint8Array): void {
+    if (this.stdinKind === "file") this.shell.fds.get(0)?.source?.unread(bytes);
   }
 
   out(data: string | Uint8Array): void {
-    this.stdout.push(bytesOf(data));
+    if (++this.#writes <= EAGER_WRITES || data.length >= GATHERED_BYTES) {
+      this.flush();
+      if (data.length > 0) this.#send(copyOf(data));
+    } else if (typeof data === "string") {
+      if (this.#filled > 0) this.#gather(encode(data));
+      else this.#text += data;
+      if (this.#text.length >= GATHERED_BYTES) this.flush();
+    } else {
+      if (this.#text !== "") this.#gather(encode(this.#takeText()));
+      this.#gather(data);
+    }
+  }
+
+  flush(): void {
+    if (this.#text !== "") this.#send(encode(this.#takeText()));
+    if (this.#filled === 0) return;
+    const bytes = Buffer.from((this.#bytes as Buffer).subarray(0, this.#filled));
+    this.#filled = 0;
+    this.#send(bytes);
   }
 
   err(data: string | Uint8Array): void {
-    this.stderr.push(bytesOf(data));
+    this.flush();
+    if (data.length > 0) this.shell.printError(copyOf(data));
   }
 
   fail(message: string): void {
-    this.err(`${this.name}: ${message}\n`);
+    this.err(`${this.isBuiltin ? this.shell.prefix : ""}${this.name}: ${message}\n`);
     this.status = 1;
   }
 
@@ -85,54 +128,63 @@ class JustBashInvocation implements Invocation {
   }
 
   path(operand: string): string {
-    return operand === "" || operand.startsWith("/") ? operand : `${this.cwd}/${operand}`;
+    return this.shell.path(operand);
   }
 
   read(operand: string): Buffer {
-    return isStdin(operand)
-      ? this.stdin()
-      : readFile(this.kernel, this.path(operand), this.job.limits.maxMemoryBytes / 2);
+    const file = this.#open(operand);
+    try {
+      return this.#sourceOf(file.source).takeAll(this.shell.job);
+    } finally {
+      file.release();
+    }
   }
 
   *chunks(operand: string): Generator<Uint8Array> {
-    if (isStdin(operand)) {
-      yield this.stdin();
-      return;
-    }
-    const { fd } = this.kernel.call("open", [this.path(operand), O_RDONLY, 0]);
+    const file = this.#open(operand);
     try {
-      for (let offset = 0; ; ) {
-        const bytes = Buffer.from(this.kernel.exchange("read", [fd, offset, CHUNK_BYTES]).bytes);
-        if (bytes.length === 0) return;
-        offset += bytes.length;
+      const source = this.#sourceOf(file.source);
+      for (let bytes = source.take(); bytes.length > 0; bytes = source.take()) {
         yield bytes;
+        checkTime(this.shell);
       }
     } finally {
-      this.kernel.call("close", [fd]);
+      file.release();
     }
   }
 
   write(operand: string, data: string | Uint8Array, append = false): void {
-    if (operand === "/dev/stdout") this.out(data);
-    else if (operand === "/dev/stderr") this.err(data);
-    else writeFile(this.kernel, this.path(operand), typeof data === "string" ? encode(data) : data, append);
+    const fd = descriptorNumber(this.path(operand));
+    if (fd === undefined) {
+      if (operand !== "/dev/null")
+        writeFile(this.kernel, this.path(operand), typeof data === "string" ? encode(data) : data, append);
+      return;
+    }
+    const sink = this.shell.fds.get(fd)?.sink;
+    if (!sink) throw new Errno("EBADF");
+    this.flush();
+    sink.write(copyOf(data));
   }
 
-  async run(argv: string[], { stdin, cwd = this.cwd, env = this.env }: RunOptions = {}): Promise<Captured> {
-    const input = stdin ? asBuffer(stdin).toString("latin1") : "";
-    const result = await this.context.exec?.(argv.map(quote).join(" "), {
-      cwd,
-      env,
-      replaceEnv: true,
-      stdin: input,
-      stdinKind: "bytes",
-    });
-    return captured(result as ExecResult);
+  run(argv: string[], options: RunOptions = {}): Promise<Captured> {
+    return this.capture(options, (child) => runProgram(child, argv, this.name));
+  }
+
+  /** Runs `body` in a new process, and returns what it printed. */
+  async capture({ stdin, cwd, env }: RunOptions, body: (child: Shell) => Promise<number>): Promise<Captured> {
+    const [stdout, stderr] = [new Pipe(this.shell.job), new Pipe(this.shell.job)];
+    this.flush();
+    const child = this.shell.program(env ?? this.env, cwd && this.path(cwd));
+    child.setDescriptor(0, stdin ? reading(Buffer.from(stdin)) : nullDevice());
+    child.setDescriptor(1, writing(stdout));
+    child.setDescriptor(2, writing(stderr));
+    const exitCode = await runShell(child, () => body(child));
+    return { stdout: stdout.drain(), stderr: stderr.drain(), exitCode };
   }
 
   async builtin(args: string[], stdin?: Uint8Array): Promise<Captured> {
-    if (stdin) throw new Errno("ENOSYS");
-    return captured((await this.context.origCommand?.(args)) as ExecResult);
+    const { runJustBashCommand } = await import("./just-bash/commands.js");
+    return runJustBashCommand(this, args, stdin);
   }
 
   forward({ stdout, stderr, exitCode }: Captured): number {
@@ -140,35 +192,66 @@ class JustBashInvocation implements Invocation {
     this.err(stderr);
     return exitCode;
   }
+
+  #open(operand: string) {
+    const file = operand === "-" ? this.shell.fds.get(0) : openForReading(this.shell, operand);
+    if (!file) throw new Errno("EBADF");
+    return file.retain();
+  }
+
+  #sourceOf(source: Source | undefined): Source {
+    if (!source) throw new Errno("EBADF");
+    return source;
+  }
+
+  #takeText(): string {
+    const text = this.#text;
+    this.#text = "";
+    return text;
+  }
+
+  /** What is given is less than three times `GATHERED_BYTES`, even as encoded text. */
+  #gather(bytes: Uint8Array): void {
+    this.#bytes ??= Buffer.allocUnsafe(4 * GATHERED_BYTES);
+    this.#bytes.set(bytes, this.#filled);
+    this.#filled += bytes.length;
+    if (this.#filled >= GATHERED_BYTES) this.flush();
+  }
+
+  #send(bytes: Uint8Array): void {
+    try {
+      const sink = this.shell.fds.get(1)?.sink;
+      if (!sink) throw new Errno("EBADF");
+      sink.write(bytes);
+    } catch (error) {
+      throw error instanceof Errno && error.code !== "EINTR" ? new WriteError(error) : error;
+    }
+    if (this.#writes > EAGER_WRITES) checkTime(this.shell);
+  }
 }
 
-export function asJustBashCommand(
-  name: string,
-  load: () => Promise<Command>,
-  kernel: KernelClient,
-  job: BashJob,
-): JustBashCommand {
-  return {
-    name,
-    async execute(args, context) {
-      const command = await load();
-      const io = new JustBashInvocation(name, args, context, kernel, job);
-      let exitCode: number;
-      try {
-        exitCode = (await command(io)) ?? io.status;
-      } catch (error) {
-        if (!(error instanceof UsageError || error instanceof Errno)) throw error;
-        io.fail(error instanceof Errno ? strerror(error.code) : error.message);
-        exitCode = error instanceof UsageError ? (command.usageStatus ?? 1) : 1;
-      }
-      const stdout = Buffer.concat(io.stdout).toString("latin1");
-      return {
-        stdout,
-        stdoutKind: "bytes",
-        stdoutEncoding: "binary",
-        stderr: decode(Buffer.concat(io.stderr)),
-        exitCode,
-      };
-    },
-  };
+/** For builtins and the programs that concern the shell, which are only ever run by it. */
+export type ShellCommand = (io: ShellInvocation) => ReturnType<Command>;
+
+export async function invoke(command: Command, io: ShellInvocation): Promise<number> {
+  try {
+    try {
+      const result = command(io);
+      return (typeof result === "object" ? await result : result) ?? io.status;
+    } finally {
+      io.flush();
+    }
+  } catch (error) {
+    if (error instanceof BrokenPipe && !io.isBuiltin) return SIGPIPE_STATUS;
+    if (error instanceof UsageError) {
+      io.fail(error.message);
+      return command.usageStatus ?? (io.isBuiltin ? 2 : 1);
+    }
+    if (error instanceof WriteError) io.fail(`write error: ${strerror(error.cause.code)}`);
+    else if (error instanceof Errno && error.code !== "EINTR") io.fail(strerror(error.code));
+    else if (error instanceof Error && !isOutOfMemory(error)) io.fail(error.message);
+    else if (error instanceof ShellError && !error.fatal && !runsOtherCommands(io.name)) io.fail(error.message);
+    else throw error;
+    return 1;
+  }
 }

@@ -1,39 +1,74 @@
-// The bash guest: takes jobs from the kernel, and runs each in a new just-bash.
+// The bash guest: takes jobs from the kernel, and runs each in a new shell.
 
-import { Bash } from "just-bash";
+import { Buffer } from "node:buffer";
 import { KernelClient } from "../kernel-client.js";
 import { connect } from "../link.js";
 import type { BashJob, BashOutcome } from "../protocol/bash.js";
 import { CHUNK_BYTES } from "../protocol/files.js";
 import { STDERR, STDOUT } from "../protocol/process.js";
-import { commands } from "./commands/index.js";
-import { asJustBashCommand } from "./invocation.js";
-import { KernelFs } from "./kernel-fs.js";
-import { encode } from "./text.js";
+import { importFunctions } from "./commands/system/bash.js";
+import { compiledPatterns } from "./expand/pattern.js";
+import { initialize, runShell, runSource } from "./interpreter/run.js";
+import { resumeSession } from "./interpreter/session.js";
+import { Shell } from "./interpreter/shell.js";
+import { SIGKILL } from "./interpreter/signals.js";
+import { Descriptor, nullDevice, Source, writing } from "./io/streams.js";
+import { Job } from "./job.js";
 
-const kernel = new KernelClient(connect());
+/** How long background jobs may go on sleeping once the script has ended. A call cannot leave anything running. */
+const LINGER_MS = 2000;
 
-async function run(job: BashJob): Promise<BashOutcome> {
-  const { limits } = job;
-  const bash = new Bash({
-    fs: new KernelFs(kernel, limits.maxMemoryBytes / 2),
-    cwd: job.cwd,
-    env: job.env,
-    defenseInDepth: false,
-    executionLimits: { maxLoopIterations: limits.maxLoopIterations, maxCommandCount: limits.maxCommands },
-    customCommands: Object.entries(commands).map(([name, load]) => asJustBashCommand(name, load, kernel, job)),
-  });
-  const stdin = job.hasStdin ? kernel.drain("stdin", [CHUNK_BYTES]).toString("latin1") : "";
-  const result = await bash
-    .exec(job.script, { rawScript: true, stdin, stdinKind: "bytes" })
-    .catch((error: unknown) => ({
-      stdout: "",
-      stderr: `bash: ${error instanceof Error ? error.message : String(error)}\n`,
-      exitCode: 1,
-    }));
-  kernel.output(STDOUT, encode(result.stdout));
-  kernel.output(STDERR, encode(result.stderr));
-  return { exitCode: result.exitCode, commandsRun: 0 };
+const link = connect();
+const kernel = new KernelClient(link);
+
+function firstShell(job: Job): Shell {
+  const shell = new Shell(job, job.spec.cwd);
+  const input = new Source(() => Buffer.from(kernel.exchange("stdin", [CHUNK_BYTES]).bytes));
+  job.stdin = job.spec.hasStdin ? new Descriptor(input, undefined) : nullDevice();
+  shell.setDescriptor(0, job.stdin);
+  for (const stream of [STDOUT, STDERR] as const)
+    shell.setDescriptor(stream, writing({ stream, write: (bytes) => kernel.output(stream, bytes) }));
+  shell.importEnvironment(job.spec.env);
+  initialize(shell);
+  importFunctions(shell);
+  return shell;
+}
+
+/** Ends whatever the script left running, so that none of it meets the next job. */
+async function finish(job: Job): Promise<void> {
+  const isQuiet = (): boolean => job.background.size === 0;
+  const report = (error: unknown): number => job.statusAfter(error);
+  if (!isQuiet()) await job.tasks.wait(isQuiet, LINGER_MS).catch(report);
+  while (!isQuiet()) {
+    for (const shell of job.background) shell.pendingSignal = SIGKILL;
+    await job.tasks.wait(() => true).catch(report);
+  }
+  while (job.readers.length > 0) await job.readers.shift()?.().catch(report);
+  if (!isQuiet()) await finish(job);
+}
+
+async function run(spec: BashJob): Promise<BashOutcome> {
+  const job = new Job(spec, kernel, link);
+  const shell = firstShell(job);
+  const save = spec.session && resumeSession(shell, spec.session);
+  let onExit: string | undefined;
+  const exitCode = await runShell(shell, async () => {
+    const status = await runSource(shell, spec.script, false);
+    // A session's shell has not exited just because one call is over.
+    if (save) {
+      onExit = shell.traps.get("EXIT");
+      shell.traps.delete("EXIT");
+    }
+    return status;
+  }).catch((error: unknown) => job.statusAfter(error));
+  await finish(job);
+  if (compiledPatterns.size > 0) compiledPatterns.clear();
+  const outcome = { exitCode, commandsRun: job.commandsRun };
+  if (!save) return outcome;
+  shell.status = exitCode;
+  if (onExit !== undefined) shell.traps.set("EXIT", onExit);
+  else if (!job.stopped) shell.traps.delete("EXIT");
+  return { ...outcome, shellState: save() };
 }
 
 for (let outcome: BashOutcome | null = null; ; ) outcome = await run(kernel.next<BashJob>(outcome).value);

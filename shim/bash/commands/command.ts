@@ -31,6 +31,8 @@ export interface Invocation {
   readonly job: BashJob;
   /** Where its stdout and stderr lead, if that is straight to the job's own: a child may then write there itself. */
   readonly direct: { stdout: 1 | 2 | undefined; stderr: 1 | 2 | undefined };
+  /** "none" is /dev/null, or a call that was given no stdin. A here-document is a pipe. */
+  readonly stdinKind: "none" | "pipe" | "file";
   /** What is left of a `timeout` around this command, to be passed to whatever it waits for. */
   timeLeftMs(): number | undefined;
   /** Unix milliseconds, by the sandbox's clock. */
@@ -40,6 +42,8 @@ export interface Invocation {
 
   /** Takes all of standard input. */
   stdin(): Buffer;
+  /** Gives back the end of what was taken from standard input. As on Linux, only a file can take it. */
+  unread(bytes: Uint8Array): void;
   /** Copies what it keeps. May throw to end the command, when nobody reads any more: let that pass. */
   out(data: string | Uint8Array): void;
   err(data: string | Uint8Array): void;

@@ -18,5 +18,10 @@ export const commands: CommandTable = {
   ...hostCommands,
 };
 
+/** just-bash lists these as programs. Here they are builtins only. */
+const BUILTINS_ONLY = ["alias", "help", "history", "unalias"];
+
 /** What /bin lists. The build writes it out for the kernel. */
-export const commandNames: string[] = [...new Set([...getCommandNames(), ...Object.keys(commands)])].sort();
+export const commandNames: string[] = [...new Set([...getCommandNames(), ...Object.keys(commands)])]
+  .filter((name) => !BUILTINS_ONLY.includes(name))
+  .sort();

@@ -4,6 +4,13 @@
 /** A mistake in a command line. The command prints `name: message` and fails. */
 export class UsageError extends Error {}
 
+/** `--help`, where the table does not have it. Whoever runs the command answers it, from the table. */
+export class HelpRequest extends UsageError {
+  constructor(readonly spellings: string[]) {
+    super("unrecognized option '--help'");
+  }
+}
+
 /**
  * Each option's spellings, such as `"-e --regexp="`. A `=` at the end of any of them says that the option takes a
  * value; `[=]` at the end of one says that this spelling may have one, joined to it.
@@ -117,6 +124,7 @@ export function optionParser<const Key extends string>(
         options.operands.push(word);
         ended ||= settings.stopAtOperand === true;
       } else if (word === "--") ended = true;
+      else if (word === "--help" && !spellings.has(word)) throw new HelpRequest(Object.values(table));
       else if (word.startsWith("--")) takeLong(word);
       else takeShort(word);
     }

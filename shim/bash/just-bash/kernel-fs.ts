@@ -3,10 +3,11 @@
 import { Buffer } from "node:buffer";
 import { posix } from "node:path";
 import { type ByteString, type FsStat, type IFileSystem, unsafeBytesFromLatin1 } from "just-bash";
-import type { KernelClient } from "../kernel-client.js";
-import { Errno, strerror } from "../protocol/errno.js";
-import { isDirectory, isFile, isSymlink, O_CREAT, O_EXCL, O_WRONLY, type Stat } from "../protocol/files.js";
-import { readFile, writeFile } from "./file-io.js";
+import type { KernelClient } from "../../kernel-client.js";
+import { Errno, strerror } from "../../protocol/errno.js";
+import { isDirectory, isFile, isSymlink, O_CREAT, O_EXCL, O_WRONLY, type Stat } from "../../protocol/files.js";
+import type { Invocation } from "../commands/command.js";
+import { tryStat } from "../io/shell-kernel.js";
 
 type Encoding = Parameters<IFileSystem["writeFile"]>[2];
 
@@ -42,13 +43,14 @@ function translated<T>(action: string, path: string, work: () => T): Promise<T> 
 }
 
 export class KernelFs implements IFileSystem {
-  constructor(
-    private readonly kernel: KernelClient,
-    private readonly maxReadBytes: number,
-  ) {}
+  private readonly kernel: KernelClient;
+
+  constructor(private readonly io: Invocation) {
+    this.kernel = io.kernel;
+  }
 
   readFileBuffer(path: string): Promise<Buffer> {
-    return translated("open", path, () => readFile(this.kernel, path, this.maxReadBytes));
+    return translated("open", path, () => this.io.read(path));
   }
 
   async readFile(path: string, options?: Parameters<IFileSystem["readFile"]>[1]): Promise<string> {
@@ -68,7 +70,7 @@ export class KernelFs implements IFileSystem {
   }
 
   async exists(path: string): Promise<boolean> {
-    return this.#probe(path, true) !== undefined;
+    return tryStat(this.kernel, path, true) !== undefined;
   }
 
   stat(path: string): Promise<FsStat> {
@@ -81,7 +83,7 @@ export class KernelFs implements IFileSystem {
 
   async mkdir(path: string, options?: { recursive?: boolean }): Promise<void> {
     if (options?.recursive) {
-      if (isDirectory(this.#probe(path, true)?.mode ?? 0)) return;
+      if (isDirectory(tryStat(this.kernel, path, true)?.mode ?? 0)) return;
       await this.mkdir(posix.dirname(path), options);
     }
     await translated("mkdir", path, () => this.kernel.call("mkdir", [path, 0o777]));
@@ -107,7 +109,7 @@ export class KernelFs implements IFileSystem {
   }
 
   async rm(path: string, options?: { recursive?: boolean; force?: boolean }): Promise<void> {
-    const stat = this.#probe(path, false);
+    const stat = tryStat(this.kernel, path, false);
     if (!stat && options?.force) return;
     const isFolder = isDirectory(stat?.mode ?? 0);
     if (isFolder && options?.recursive)
@@ -132,7 +134,7 @@ export class KernelFs implements IFileSystem {
     return posix.resolve(base, path);
   }
 
-  /** Nothing in the interpreter uses it. */
+  /** No command uses it. */
   getAllPaths(): string[] {
     return [];
   }
@@ -161,26 +163,8 @@ export class KernelFs implements IFileSystem {
     await translated("utimes", path, () => this.kernel.call("utimes", [path, atime.getTime(), mtime.getTime(), true]));
   }
 
-  #probe(path: string, follow: boolean): Stat | undefined {
-    try {
-      return this.kernel.call("stat", [path, follow]);
-    } catch (error) {
-      if (error instanceof Errno) return undefined;
-      throw error;
-    }
-  }
-
   #write(path: string, content: string | Uint8Array, options: Encoding, append: boolean): Promise<void> {
-    return translated("open", path, () => {
-      // This is how just-bash opens a redirect's target, before it runs the command.
-      if (content === "" && options === "binary") this.kernel.call("redirect", [path, append]);
-      else
-        writeFile(
-          this.kernel,
-          path,
-          typeof content === "string" ? Buffer.from(content, encodingOf(options)) : content,
-          append,
-        );
-    });
+    const bytes = typeof content === "string" ? Buffer.from(content, encodingOf(options)) : content;
+    return translated("open", path, () => this.io.write(path, bytes, append));
   }
 }

@@ -1,0 +1,58 @@
+// What it takes to run a command in another guest, which shares only files and the standard streams with this one.
+
+import { chunksOf } from "../../kernel-client.js";
+import { STDERR, STDOUT } from "../../protocol/process.js";
+import type { Command, Invocation } from "../commands/command.js";
+import { writeFile } from "../file-io.js";
+import { descriptorNumber } from "../io/files.js";
+import { singleQuote } from "../syntax/escapes.js";
+import { Killed } from "./control.js";
+import type { Shell } from "./shell.js";
+
+/** These can loop without ever reading or writing, so nothing short of killing their guest would stop them. */
+const LANGUAGES = new Set(["awk", "gawk", "bc", "jq", "sqlite3"]);
+
+function spawn(io: Invocation, script: string, timeoutMs?: number) {
+  const streams = { inheritStdin: false, stdout: "capture", stderr: "capture" } as const;
+  const limit = timeoutMs === undefined ? {} : { timeoutMs };
+  return io.kernel.call("spawn", [{ guest: "bash", argv: [script], cwd: io.cwd, env: io.env, ...streams, ...limit }]);
+}
+
+/** Under `timeout`, the command that runs such a language in a guest of its own. */
+export function inOwnGuest(shell: Shell, name: string): Command | undefined {
+  const { deadline } = shell;
+  if (!deadline || !LANGUAGES.has(name) || shell.fds.size > 3) return undefined;
+  return (io) => {
+    // Starting a guest is no part of the command's time.
+    const allowed = io.timeLeftMs() ?? 0;
+    spawn(io, "");
+    deadline.at += allowed - (io.timeLeftMs() ?? 0);
+    for (const chunk of chunksOf(io.stdin())) io.kernel.call("childInput", [], chunk);
+    const { exitCode, timedOut } = spawn(io, [name, ...io.args].map(singleQuote).join(" "), allowed);
+    io.out(io.kernel.drain("childOutput", [STDOUT]));
+    io.err(io.kernel.drain("childOutput", [STDERR]));
+    if (timedOut) throw new Killed(deadline.target, deadline.signal);
+    return exitCode;
+  };
+}
+
+/** Python cannot see this shell's descriptors, so it is given each `<(…)` as a file in /tmp. */
+export function withRealFiles(shell: Shell, name: string, command: Command): Command {
+  if (shell.substitutions.length === 0 || !name.startsWith("python")) return command;
+  return async (io) => {
+    const files: string[] = [];
+    try {
+      for (const [index, arg] of io.args.entries()) {
+        const fd = descriptorNumber(arg) ?? 0;
+        if (fd <= STDERR || !shell.fds.get(fd)?.source) continue;
+        const file = `/tmp/.fd-${fd}-${io.random().toString(36).slice(2)}`;
+        writeFile(io.kernel, file, io.read(arg));
+        files.push(file);
+        io.args[index] = file;
+      }
+      return await command(io);
+    } finally {
+      for (const file of files) io.kernel.call("unlink", [file]);
+    }
+  };
+}

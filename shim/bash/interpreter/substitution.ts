@@ -1,0 +1,103 @@
+// `$(…)`, `<(…)` and `>(…)`.
+
+import { Redirects } from "../io/redirects.js";
+import { Descriptor, Pipe } from "../io/streams.js";
+import type { Job } from "../job.js";
+import type { PartOf, Redirection, StatementNode } from "../syntax/nodes.js";
+import { decode } from "../text.js";
+import { StagePipe } from "./endless.js";
+import { runShell } from "./run.js";
+import type { Shell } from "./shell.js";
+import { runStatements } from "./statements.js";
+
+/** Stops a flood as soon as it could no longer be a value. */
+class TextPipe extends Pipe {
+  override write(bytes: Uint8Array): void {
+    this.job.checkLength(this.length + bytes.length);
+    super.write(bytes);
+  }
+}
+
+/** The redirection of `$(< file)`. */
+function soleInput(statements: StatementNode[]): Redirection | undefined {
+  const [command, ...others] = statements.flatMap(({ pipelines }) => pipelines.flatMap(({ commands }) => commands));
+  if (command?.type !== "SimpleCommand" || command.name || others.length > 0) return undefined;
+  return command.redirections.length === 1 && command.redirections[0]?.operator === "<"
+    ? command.redirections[0]
+    : undefined;
+}
+
+async function copyInput(shell: Shell, input: Redirection, pipe: Pipe): Promise<number> {
+  const redirects = new Redirects(shell);
+  try {
+    if (!(await redirects.apply([input], true))) return 1;
+    const source = shell.fds.get(0)?.source;
+    while (source?.peek().length) pipe.write(source.take());
+    return 0;
+  } finally {
+    redirects.undo();
+  }
+}
+
+/** A background job that writes to the pipe holds it open, so its reader waits for that too. */
+export async function runInto(child: Shell, pipe: Pipe, body: () => Promise<number>): Promise<number> {
+  let isOpen = true;
+  const close = (): void => {
+    isOpen = false;
+  };
+  child.setDescriptor(1, new Descriptor(undefined, pipe, close));
+  const status = await runShell(child, body);
+  if (isOpen) await child.job.tasks.wait(() => !isOpen);
+  return status;
+}
+
+export async function substituteCommand(shell: Shell, statements: StatementNode[]): Promise<string> {
+  const pipe = new TextPipe(shell.job);
+  const child = shell.subshell();
+  child.keepsLine = true;
+  child.substitutionDepth++;
+  if (child.options.has("errexit") && !child.options.has("inherit_errexit")) child.setOption("errexit", false);
+  const input = soleInput(statements);
+  const body = () => (input ? copyInput(child, input, pipe) : runStatements(child, statements));
+  shell.status = shell.substitutionStatus = await runInto(child, pipe, body);
+  let bytes: Uint8Array = pipe.drain();
+  if (bytes.includes(0)) {
+    shell.complain("warning: command substitution: ignored null byte in input");
+    bytes = bytes.filter((byte) => byte !== 0);
+  }
+  let end = bytes.length;
+  while (bytes[end - 1] === 10) end--;
+  return decode(bytes.subarray(0, end));
+}
+
+/** The command runs once all its input is there. */
+function feeding(job: Job, child: Shell, statements: StatementNode[]): Descriptor {
+  const pipe = new Pipe(job);
+  child.parent = undefined;
+  const read = (): Promise<number> => {
+    child.setDescriptor(0, pipe.reader());
+    return runShell(child, () => runStatements(child, statements));
+  };
+  return new Descriptor(undefined, pipe, () => job.readers.push(read));
+}
+
+export async function substituteProcess(
+  shell: Shell,
+  { body, direction }: PartOf<"ProcessSubstitution">,
+): Promise<string> {
+  const child = shell.subshell();
+  let descriptor: Descriptor;
+  if (direction === "output") {
+    shell.variables.stopWritingInPlace();
+    descriptor = feeding(shell.job, child, body.statements);
+  } else {
+    const pipe = new StagePipe(shell.job);
+    await runInto(child, pipe, () => runStatements(child, body.statements));
+    descriptor = pipe.reader();
+  }
+  let fd = 63;
+  while (shell.fds.has(fd)) fd = fd > 10 && fd < 64 ? fd - 1 : Math.max(fd + 1, 64);
+  shell.setDescriptor(fd, descriptor);
+  shell.substitutions.push(fd);
+  return `/dev/fd/${fd}`;
+}
