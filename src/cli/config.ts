@@ -68,7 +68,11 @@ function variableLayers(cwd: string): Layer[] {
 }
 
 function flagLayers(flags: Flags, cwd: string): Layer[] {
-  const values: Partial<Record<Key, unknown>> = { ...flags, "storage-dir": flags.storageDir, "net-deny": flags.netDeny };
+  const values: Partial<Record<Key, unknown>> = {
+    ...flags,
+    "storage-dir": flags.storageDir,
+    "net-deny": flags.netDeny,
+  };
   return KEYS.flatMap((key) => (values[key] === undefined ? [] : layerOf(`--${key}`, key, values[key], cwd)));
 }
 
@@ -106,7 +110,11 @@ export async function loadConfig(flags: Flags, cwd: string): Promise<Config> {
   const config: Config = { settings: defaults, sources: {} };
   apply(config, "default", { ...defaults, permissions: "development", preset: "normal", isolation: "process" });
   const files = (await fileLayers(flags, cwd)).map((layer) => [layer]);
-  for (const { source, settings, isTrusted } of await withProfiles([...files, variableLayers(cwd), flagLayers(flags, cwd)])) {
+  for (const { source, settings, isTrusted } of await withProfiles([
+    ...files,
+    variableLayers(cwd),
+    flagLayers(flags, cwd),
+  ])) {
     const kept = isTrusted ? { settings, refused: [] } : tighten(config.settings, settings);
     if (kept.refused.length > 0) {
       note(

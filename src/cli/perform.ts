@@ -52,7 +52,8 @@ function ask(holder: Holder, socket: Socket, kind: Kind, input: unknown, listene
   return new Promise<{ value: unknown } | undefined>((resolve, reject) => {
     let isAccepted = false;
     const waiting = setTimeout(() => {
-      if (process.stderr.isTTY && kind !== "run") note(`Waiting for ${describeHolder(holder)}, which has the sandbox open`);
+      if (process.stderr.isTTY && kind !== "run")
+        note(`Waiting for ${describeHolder(holder)}, which has the sandbox open`);
     }, PATIENCE_MS);
     const abort = (): void => void socket.destroy();
     listener.signal.addEventListener("abort", abort);

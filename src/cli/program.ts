@@ -20,12 +20,16 @@ const USAGE = `[options]                       an interactive shell
 /** The actions that change nothing, or can report what they would change. */
 const TAKE_DRY_RUN = ["status", "diff", "accept", "reject", "list", "delete", "config", "history"];
 
-const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as { version: string };
+const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as {
+  version: string;
+};
 
 const base = (): Command =>
   withFlags(new Command("cofferdam"))
     .exitOverride()
-    .configureOutput({ outputError: (text, write) => write(`cofferdam: ${visible(text.replace(/^error: /, ""), "\n")}`) })
+    .configureOutput({
+      outputError: (text, write) => write(`cofferdam: ${visible(text.replace(/^error: /, ""), "\n")}`),
+    })
     .showHelpAfterError('Run "cofferdam --help" for the options and actions.')
     .version(version, "--version", "print the version");
 

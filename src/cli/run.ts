@@ -26,7 +26,8 @@ export async function run(workspace: Workspace, words: string[]): Promise<number
   const { command, stdin, json } = workspace.flags;
   if (command === undefined && words.length === 0) {
     if (!isInteractive()) return runScript(workspace, new TextDecoder().decode(await readStdin(false)), undefined);
-    if (json) throw new ConfigError("Cannot use --json with the interactive shell. Give a command, or a script with -c");
+    if (json)
+      throw new ConfigError("Cannot use --json with the interactive shell. Give a command, or a script with -c");
     return (await import("./shell.js")).runShell(workspace);
   }
   // As with bash, words after a script are its $0, $1 and so on.

@@ -98,7 +98,11 @@ class Repl {
     this.#editor.setPrompt("");
     const signal = AbortSignal.any([this.#running.signal, ending]);
     const cwd = this.#isFresh ? this.#cwd : undefined;
-    const result = await this.#shell.bash(script, { ...streamingTo({ signal, onOutput: relay.onOutput }), cwd, dryRun });
+    const result = await this.#shell.bash(script, {
+      ...streamingTo({ signal, onOutput: relay.onOutput }),
+      cwd,
+      dryRun,
+    });
     this.#isFresh &&= dryRun === true || signal.aborted;
     // The prompt is drawn over the line that the cursor is on.
     if (!relay.atLineStart) process.stderr.write("\n");

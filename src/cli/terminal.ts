@@ -35,7 +35,9 @@ export const print = (text: string): void => void process.stdout.write(`${text}\
 /** JSON escapes only some control characters by itself. */
 export function printJson(value: unknown): void {
   const json = JSON.stringify(value, null, 2);
-  print(json.replace(CONTROLS, (each) => (each === "\n" ? each : `\\u${each.charCodeAt(0).toString(16).padStart(4, "0")}`)));
+  print(
+    json.replace(CONTROLS, (each) => (each === "\n" ? each : `\\u${each.charCodeAt(0).toString(16).padStart(4, "0")}`)),
+  );
 }
 
 /** The command's own words go to stderr, so that stdout carries only what was asked for. */

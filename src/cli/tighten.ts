@@ -19,7 +19,8 @@ function asCeiling(rules: PermissionRule[]): { level: PermissionLevel; hiding: P
 function lowerTo(rules: PermissionRule[], limiting: PermissionRule[]): PermissionRule[] | undefined {
   const ceiling = asCeiling(limiting);
   if (!ceiling) return undefined;
-  const isAbove = ({ permission }: PermissionRule): boolean => LEVELS.indexOf(permission) > LEVELS.indexOf(ceiling.level);
+  const isAbove = ({ permission }: PermissionRule): boolean =>
+    LEVELS.indexOf(permission) > LEVELS.indexOf(ceiling.level);
   const lowered = rules.map((rule) => (isAbove(rule) ? { ...rule, permission: ceiling.level } : rule));
   return extendPreset(lowered, { overrides: ceiling.hiding });
 }
@@ -54,7 +55,8 @@ export function tighten(current: Settings, asked: Settings): Tightened {
     const trusted = resolveRules(current.permissions ?? "full-access");
     const both = intersect(trusted, resolveRules(permissions));
     if (both && !isDeepStrictEqual(both, trusted)) kept.permissions = both;
-    else if (!both || (permissions === "full-access" && current.permissions !== permissions)) refused.push("permissions");
+    else if (!both || (permissions === "full-access" && current.permissions !== permissions))
+      refused.push("permissions");
   }
   if (preset !== undefined) {
     if (resolveLimits(preset).timeoutMs <= resolveLimits(current.preset).timeoutMs) kept.preset = preset;

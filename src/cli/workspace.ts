@@ -104,7 +104,9 @@ export class Workspace {
     // The storage folder holds the other sandboxes, and what lets a command into them.
     const storage = realpathSync.native(this.catalog.dir);
     const exposed = mounts.flatMap((mount) => {
-      return (existsSync(mount.source) && shownAt({ ...mount, source: realpathSync.native(mount.source) }, storage)) || [];
+      return (
+        (existsSync(mount.source) && shownAt({ ...mount, source: realpathSync.native(mount.source) }, storage)) || []
+      );
     });
     const masked = [...exposed, ...overlays.filter(isGone).map(({ target }) => target)].map(escapeGlob);
     // Output is often redirected to a file, where the default limit would cut it short.

@@ -2,7 +2,7 @@
 
 import { homedir } from "node:os";
 import { basename, join, posix, resolve } from "node:path";
-import { checkMounts, type CheckedMount } from "../fs/mounts/options.js";
+import { type CheckedMount, checkMounts } from "../fs/mounts/options.js";
 import { DATA, isWithin } from "../fs/paths.js";
 import { checkLimits, type LimitPreset, type Limits, resolveLimits } from "../limits.js";
 import { NetworkAccess } from "../network/access.js";
@@ -50,7 +50,9 @@ function checkList(name: string, value: unknown): string[] {
 }
 
 /** `src[:dst][:mode]`, where a Windows `src` may start with a drive. */
-const BIND = new RegExp(`^(${process.platform === "win32" ? "(?:[a-zA-Z]:)?" : ""}[^:]+)(?::([^:]*))??(?::(ro|rw|overlay))?$`);
+const BIND = new RegExp(
+  `^(${process.platform === "win32" ? "(?:[a-zA-Z]:)?" : ""}[^:]+)(?::([^:]*))??(?::(ro|rw|overlay))?$`,
+);
 
 function checkBind(text: string, base: string): CheckedMount {
   const [, from, to, mode = "overlay"] = BIND.exec(text) ?? [];

@@ -1,7 +1,7 @@
 // Random edits, each made both in a sandbox and in a real folder.
 
 import * as fs from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { tempDir } from "../support/sandbox.js";
 
 const NAMES = ["a", "b", "c.txt", "d e", "é"];
@@ -86,7 +86,8 @@ export async function editRandomly(random, count, dir, sandbox = undefined) {
       fs.chmodSync(real(plain), mode);
       await sandbox?.bash(`chmod ${mode} '${plain}'`);
     } else if (operation === "symlink" && !typeAt(place)) {
-      const target = join(pick([".", "..", dirname(place)]), pick(NAMES));
+      // No target can be the link itself: git cannot apply a patch that replaces such a loop with a folder.
+      const target = pick(["elsewhere", "../up", "/absolute", "with space/é"]);
       fs.symlinkSync(target, real(place));
       await sandbox?.bash(`ln -s '${target}' '${place}'`);
     }

@@ -65,7 +65,8 @@ export async function stop(workspace: Workspace, names: string[]): Promise<void>
     const { holder, socket } = reached;
     const closed = new Promise<boolean>((resolve) => socket.resume().on("close", () => resolve(true)));
     send(socket, { token: holder.token, kind: "stop" });
-    if (!(await Promise.race([closed, setTimeout(GRACE_MS, false, { ref: false })]))) process.kill(holder.pid, "SIGKILL");
+    if (!(await Promise.race([closed, setTimeout(GRACE_MS, false, { ref: false })])))
+      process.kill(holder.pid, "SIGKILL");
     await closed;
     note(`Stopped ${describeHolder(holder)}`);
   }
