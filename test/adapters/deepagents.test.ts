@@ -6,6 +6,7 @@ import { createDeepAgent } from "deepagents";
 import { expect, test } from "vitest";
 import { create } from "../support/sandbox.js";
 import { hanging } from "../tools/support.js";
+import { numbers } from "./support.js";
 
 /** Makes these calls, one a step, and then stops. */
 class Scripted extends BaseChatModel {
@@ -56,11 +57,11 @@ test("a deep agent's own tools work on the sandbox", async () => {
 });
 
 test("cuts long output, and has room for what the framework sets aside", async () => {
-  const sandbox = await create();
-  const cut = await sandboxBackend(sandbox, { maxOutputChars: 200 }).execute("seq 1000");
+  const sandbox = await create({ files: { few: numbers(1000), many: numbers(50_000) } });
+  const cut = await sandboxBackend(sandbox, { maxOutputChars: 200 }).execute("cat few");
   expect(cut).toMatchObject({ truncated: true, output: expect.stringMatching(/^1\n.*cut.*1000\n$/s) });
   const backend = sandboxBackend(sandbox, { maxOutputChars: 1e6 });
-  const [result] = await run(backend, [["execute", { command: "seq 50000" }]]);
+  const [result] = await run(backend, [["execute", { command: "cat many" }]]);
   const [path] = /\/large_tool_results\/[\w.-]*\w/.exec(result);
   expect((await backend.read(path, 49_999, 1)).content).toContain("50000");
 });

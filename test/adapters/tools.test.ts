@@ -4,7 +4,7 @@ import { anthropicTools, openaiResponsesTools, openaiTools } from "cofferdam/too
 import { describe, expect, test } from "vitest";
 import { create } from "../support/sandbox.js";
 import { add, hanging, tool } from "../tools/support.js";
-import { BUILT_IN, PNG } from "./support.js";
+import { BUILT_IN, numbers, PNG } from "./support.js";
 
 async function open(sandboxOptions = {}, options = {}) {
   const sandbox = await create(sandboxOptions);
@@ -55,8 +55,14 @@ describe("bash", () => {
     expect(await use("bash", { cmd: "true" })).toMatch(/^! Invalid input.*'command'.*input\.cmd/);
   });
 
+  test("keeps its directory and variables", async () => {
+    const { use } = await open();
+    await use("bash", { command: "cd /tmp; x=1" });
+    expect(await use("bash", { command: "echo $PWD $x" })).toBe("/tmp 1\n");
+  });
+
   test("cuts long output in the middle", async () => {
-    const text = await (await open({}, { maxOutputChars: 300 })).use("bash", { command: "seq 5000; false" });
+    const text = await (await open({ files: { n: numbers(5000) } }, { maxOutputChars: 300 })).use("bash", { command: "cat n; false" });
     expect(text).toMatch(/^! 1\n2\n.*characters cut from the middle.*\n5000\n\[exit code 1\]$/s);
     expect(text.length).toBeLessThanOrEqual(302);
   });
@@ -72,6 +78,18 @@ describe("bash", () => {
     await sandbox.destroy();
     expect(await use("bash", { command: "true" })).toMatch(/^! .*destroyed/);
   });
+});
+
+test("python keeps its variables, and reports values, images, errors and restarts", async () => {
+  const { use, dispatch } = await open();
+  expect(await use("python", { code: "x = 6\nprint('hi')\nx * 7" })).toBe("hi\n42");
+  const failed = await use("python", { code: "x / 0" });
+  expect([failed[0], failed.match(/ZeroDivisionError/g).length]).toEqual(["!", 1]);
+  expect(await use("python", { code: "raise SystemExit(3)" })).toMatch(/^! .*3/s);
+  const code = `import base64\nclass Dot:\n  def _repr_png_(self): return base64.b64decode("${PNG}")\ndisplay(Dot())`;
+  expect((await dispatch({ id: "1", name: "python", input: { code } })).content[1].source.data).toBe(PNG);
+  const stuck = await use("python", { code: "sum(range(10**12))", timeout_ms: 300 });
+  expect(stuck + (await use("python", { code: "1" }))).toMatch(/Timed out.*restarted/s);
 });
 
 describe("files", () => {
