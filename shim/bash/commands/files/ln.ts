@@ -3,7 +3,7 @@
 import { isDirectory } from "../../../protocol/files.js";
 import type { Command } from "../command.js";
 import { optionParser } from "../options.js";
-import { attempt, command, Fatal, quietly, refusal } from "./common/errors.js";
+import { attempt, command, Fatal, quietly, refusal, Skip } from "./common/errors.js";
 import * as fs from "./common/fs.js";
 import { confirm, needOperands } from "./common/input.js";
 import { baseName, canonical, dirName, join, relative } from "./common/paths.js";
@@ -35,13 +35,13 @@ export const ln = command((io) => {
 
   function makeLink(source: string, target: string): void {
     if (!symbolic && isDirectory(fs.stat(io, source, follows).mode))
-      return io.fail(`${quotedIfNeeded(source)}: hard link not allowed for directory`);
+      throw new Skip(`${quotedIfNeeded(source)}: hard link not allowed for directory`);
     const old = overwrite || makeBackup ? fs.probe(io, target, false) : undefined;
     let backup: string | undefined;
     if (old) {
-      if (isDirectory(old.mode)) return io.fail(`${quotedIfNeeded(target)}: cannot overwrite directory`);
+      if (isDirectory(old.mode)) throw new Skip(`${quotedIfNeeded(target)}: cannot overwrite directory`);
       if (placeOf(source) === placeOf(target))
-        return io.fail(`${quoted(source)} and ${quoted(target)} are the same file`);
+        throw new Skip(`${quoted(source)} and ${quoted(target)} are the same file`);
       if (overwrite === "interactive" && !confirm(io, `replace ${quoted(target)}`)) return;
     }
     const text = options.has("relative")

@@ -4,7 +4,7 @@ import { isSymlink } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { optionParser } from "../options.js";
 import { Copier } from "./common/copier.js";
-import { attempt, command, quietly, refusal } from "./common/errors.js";
+import { attempt, command, quietly, refusal, Skip } from "./common/errors.js";
 import { isSameFile, probe, rename, stat } from "./common/fs.js";
 import { confirm } from "./common/input.js";
 import { trimSlashes } from "./common/paths.js";
@@ -52,16 +52,16 @@ export const mv = command((io) => {
     if (to) {
       if (overwrite === "noClobber") return;
       if (isSameFile(from, to) || (isSymlink(from.mode) && isSameFile(probe(io, source), to)))
-        return io.fail(`${quoted(source)} and ${quoted(target)} are the same file`);
+        throw new Skip(`${quoted(source)} and ${quoted(target)} are the same file`);
       if (options.has("update") && from.mtimeMs <= to.mtimeMs) return;
       if (overwrite === "interactive" && !confirm(io, `overwrite ${quoted(target)}`)) return;
       if (makeBackup) {
         if (!attempt(io, `cannot backup ${quoted(target)}`, () => (backup = makeBackup(target)))) return;
       } else {
         const mismatch = clash(source, from.mode, target, to.mode);
-        if (mismatch) return io.fail(mismatch);
+        if (mismatch) throw new Skip(mismatch);
         if (made.has(target))
-          return io.fail(`will not overwrite just-created ${quoted(target)} with ${quoted(source)}`);
+          throw new Skip(`will not overwrite just-created ${quoted(target)} with ${quoted(source)}`);
       }
     }
     if (move(io, source, target)) {

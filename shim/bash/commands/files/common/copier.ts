@@ -3,7 +3,7 @@
 import { Errno } from "../../../../protocol/errno.js";
 import { isDirectory, isFile, isSymlink, O_CREAT, O_TRUNC, S_IFCHR, type Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { quietly, refusal } from "./errors.js";
+import { quietly, refusal, report, Skip } from "./errors.js";
 import * as fs from "./fs.js";
 import { confirm } from "./input.js";
 import { UMASK } from "./modes.js";
@@ -43,11 +43,6 @@ const STREAM: Stat = {
   ctimeMs: 0,
 };
 
-/** Gives up on one file, saying why. */
-class Skip {
-  constructor(readonly message: string) {}
-}
-
 export class Copier {
   /** What is being tried, for the message if the kernel refuses it. */
   #step = "";
@@ -78,8 +73,7 @@ export class Copier {
       this.#copy(source, target, isRoot);
     } catch (error) {
       this.#failures++;
-      if (error instanceof Skip) this.io.fail(error.message);
-      else this.io.failOn(this.#step, error);
+      report(this.io, this.#step, error);
     }
   }
 
@@ -104,7 +98,10 @@ export class Copier {
       const mismatch = clash(source, from.mode, target, to.mode);
       if (mismatch) throw new Skip(mismatch);
     }
-    if (isDirectory(from.mode)) return this.#copyFolder(source, from, target, to);
+    if (isDirectory(from.mode)) {
+      this.#copyFolder(source, from, target, to);
+      return;
+    }
 
     const firstCopy = settings.preserve.has("links") ? this.#copies.get(fs.identityOf(from)) : undefined;
     if (to) {

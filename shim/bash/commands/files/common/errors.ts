@@ -21,13 +21,24 @@ export function quietly<T>(work: () => T): T | undefined {
   }
 }
 
-/** Whether `work` succeeded. A refusal is printed as `command: subject: reason`. */
+/** Gives up on one file, saying why. The command goes on with the rest. */
+export class Skip {
+  constructor(readonly message: string) {}
+}
+
+/** Prints a `Skip`'s message, or a refusal as `command: subject: reason`. */
+export function report(io: Invocation, subject: string, error: unknown): void {
+  if (error instanceof Skip) io.fail(error.message);
+  else io.failOn(subject, error);
+}
+
+/** Whether `work` succeeded. If not, that is reported. */
 export function attempt(io: Invocation, subject: string, work: () => unknown): boolean {
   try {
     work();
     return true;
   } catch (error) {
-    io.failOn(subject, error);
+    report(io, subject, error);
     return false;
   }
 }

@@ -21,8 +21,8 @@ const ESCAPES: Record<string, string> = {
 };
 
 /** What a match of `ESCAPE` stands for, if it is a known one. */
-export function unescaped(escape: string): string | undefined {
-  const text = escape.slice(1);
+export function unescaped(sequence: string): string | undefined {
+  const text = sequence.slice(1);
   if (/^[0-7]/.test(text)) return decode(Buffer.of(Number.parseInt(text, 8)));
   return /^x./.test(text) ? decode(Buffer.of(Number.parseInt(text.slice(1), 16))) : ESCAPES[text];
 }

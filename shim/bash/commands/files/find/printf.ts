@@ -79,13 +79,13 @@ export function compileFormat(io: Invocation, format: string): (entry: Entry) =>
     io.err(`find: warning: unrecognized ${kind} \`${text}'\n`);
     return text;
   };
-  for (const [text, escape, spec = "", directive] of format.matchAll(TOKEN)) {
-    if (escape === "\\c") break;
+  for (const [text, sequence, spec = "", directive] of format.matchAll(TOKEN)) {
+    if (sequence === "\\c") break;
     if (directive === "") throw new Fatal("error: % at end of format string");
     const field = directive && fieldFor(directive);
     const prefix = directive === "m" && spec.includes("#") ? "0" : "";
     if (field) parts.push((entry) => padded(spec, prefix + field(entry, io), directive === "m" || directive === "d"));
-    else if (escape) parts.push(unescaped(escape) ?? unknown("escape", text));
+    else if (sequence) parts.push(unescaped(sequence) ?? unknown("escape", text));
     else parts.push(directive ? unknown("format directive", text) : text);
   }
   return (entry) => parts.map((part) => (typeof part === "string" ? part : part(entry))).join("");
