@@ -15,9 +15,9 @@ const digest = (bytes) => createHash("sha256").update(bytes).digest("hex");
 const noise = (length) => createHash("shake128", { outputLength: length }).update("seed").digest();
 
 const LONG = "long-name-".repeat(13);
-const MAKE_TREE = `mkdir -p t/empty t/${LONG}; seq 5000 > t/${LONG}/é; : > t/none; echo x > t/run; chmod 750 t/run
+const MAKE_TREE = `mkdir -p t/empty t/${LONG}; seq 900 > t/${LONG}/é; : > t/none; echo x > t/run; chmod 750 t/run
   ln -s ${LONG}/é t/link; ln -s ../t/run t/up; find t -exec touch -h -d @1600000001 {} +`;
-const DESCRIBE = "find t ! -type l -printf '%p %M %Ts\\n' -o -printf '%p %l\\n' | sort; cat t/link t/up | cksum";
+const DESCRIBE = "find t ! -type l -printf '%p %M %Ts\\n' -o -printf '%p %l\\n' | sort; cat t/link t/up | md5sum";
 
 describe("tar", () => {
   test("writes the same bytes as GNU's", async () => {

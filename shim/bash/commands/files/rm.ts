@@ -27,9 +27,12 @@ function kindOf(entry: Entry): string {
 /** Whether nothing failed. Each failure is reported. */
 export function removeTree(io: Invocation, root: string, settings: Removal): boolean {
   let succeeded = true;
+  let lastFailed: string | undefined;
   const onError = (path: string, error: Errno): void => {
     if (settings.ignoreMissing && (error.code === "ENOENT" || error.code === "ENOTDIR")) return;
-    io.failOn(`cannot remove ${quoted(path)}`, error);
+    // A folder that could not be listed is not empty either.
+    if (path !== lastFailed) io.failOn(`cannot remove ${quoted(path)}`, error);
+    lastFailed = path;
     succeeded = false;
   };
   // The folders above something that stays. That they stay too needs no message.

@@ -40,15 +40,15 @@ export const truncate = command((io) => {
   const model =
     reference === undefined ? undefined : required(`cannot stat ${quoted(reference)}`, () => stat(io, reference));
 
-  for (const path of options.operands) {
-    let size: number | undefined;
+  function resize(path: string): void {
+ let size: number | undefined;
     try {
       using file = new Output(io, path, options.has("noCreate") ? 0 : O_CREAT);
       size = Math.min(adjust ? adjust((model ?? stat(io, path)).size, amount) : amount, Number.MAX_SAFE_INTEGER);
       file.truncate(size);
       file.close();
     } catch (error) {
-      if (refusal(error).code === "ENOENT" && options.has("noCreate")) continue;
+      if (refusal(error).code === "ENOENT" && options.has("noCreate")) return;
       io.failOn(
         size === undefined
           ? `cannot open ${quoted(path)} for writing`
@@ -57,4 +57,6 @@ export const truncate = command((io) => {
       );
     }
   }
+
+  for (const path of options.operands) resize(path);
 });

@@ -111,17 +111,17 @@ class Job {
     const known = path.endsWith(suffix) ? suffix : suffixOf(this.format, path);
     const plainName = known === undefined ? path : path.slice(0, -known.length) + (this.format.suffixes[known] ?? "");
     if (isFound && (known === undefined) !== (this.#action === "compress")) return;
-    if (this.#action === "list") return this.#list(input, isStdin ? "stdout" : plainName);
+    if (this.#action === "list") return await this.#list(input, isStdin ? "stdout" : plainName);
     if (this.#action === "test") {
       await decompress(this.format, input, () => {});
       if (options.has("verbose")) io.err(`${isStdin ? "" : `${path}:\t`} OK\n`);
       return;
     }
-    if (!isInPlace) return this.#convert(input, path, stat, named ?? STDOUT, keeps || named === undefined);
+    if (!isInPlace) return await this.#convert(input, path, stat, named ?? STDOUT, keeps || named === undefined);
     if (this.#action === "compress") {
       if (known !== undefined && !options.has("force") && !dialect.keeps)
         return this.#complain(...dialect.hasSuffix(path, known));
-      return this.#convert(input, path, stat, path + suffix, keeps);
+      return await this.#convert(input, path, stat, path + suffix, keeps);
     }
     if (known === undefined) return this.#complain(...dialect.lacksSuffix(path));
     const stored = options.last("name", "noName") === "name" ? gzipHeader(input.head).name : undefined;
