@@ -1,5 +1,57 @@
 // The commands that filter text.
 
 import type { CommandTable } from "../command.js";
+import type { Algorithm } from "./bytes/checksums.js";
 
-export const textCommands: CommandTable = {};
+const checksum = (algorithm: Algorithm) => async () => (await import("./bytes/checksums.js")).checksum(algorithm);
+
+export const textCommands: CommandTable = {
+  grep: async () => (await import("./search/grep.js")).grep,
+  egrep: async () => (await import("./search/grep.js")).egrep,
+  fgrep: async () => (await import("./search/grep.js")).fgrep,
+  rg: async () => (await import("./search/rg.js")).rg,
+  sed: async () => (await import("./sed/sed.js")).sed,
+  cat: async () => (await import("./lines/cat.js")).cat,
+  tac: async () => (await import("./lines/cat.js")).tac,
+  rev: async () => (await import("./lines/cat.js")).rev,
+  tee: async () => (await import("./lines/cat.js")).tee,
+  head: async () => (await import("./lines/head-tail.js")).head,
+  tail: async () => (await import("./lines/head-tail.js")).tail,
+  wc: async () => (await import("./lines/wc.js")).wc,
+  tr: async () => (await import("./lines/tr.js")).tr,
+  sort: async () => (await import("./lines/sort.js")).sort,
+  uniq: async () => (await import("./lines/uniq.js")).uniq,
+  shuf: async () => (await import("./lines/shuf.js")).shuf,
+  seq: async () => (await import("./lines/seq.js")).seq,
+  split: async () => (await import("./lines/split.js")).split,
+  csplit: async () => (await import("./lines/csplit.js")).csplit,
+  cut: async () => (await import("./fields/cut.js")).cut,
+  paste: async () => (await import("./fields/cut.js")).paste,
+  comm: async () => (await import("./fields/comm.js")).comm,
+  join: async () => (await import("./fields/join.js")).join,
+  nl: async () => (await import("./layout/nl.js")).nl,
+  fold: async () => (await import("./layout/fold.js")).fold,
+  fmt: async () => (await import("./layout/fmt.js")).fmt,
+  expand: async () => (await import("./layout/tabs.js")).expand,
+  unexpand: async () => (await import("./layout/tabs.js")).unexpand,
+  column: async () => (await import("./layout/column.js")).column,
+  od: async () => (await import("./bytes/od.js")).od,
+  xxd: async () => (await import("./bytes/xxd.js")).xxd,
+  hexdump: async () => (await import("./bytes/hexdump.js")).hexdump,
+  hd: async () => (await import("./bytes/hexdump.js")).hd,
+  base64: async () => (await import("./bytes/base64.js")).base64,
+  base32: async () => (await import("./bytes/base64.js")).base32,
+  strings: async () => (await import("./bytes/strings.js")).strings,
+  iconv: async () => (await import("./bytes/iconv.js")).iconv,
+  dos2unix: async () => (await import("./bytes/dos2unix.js")).dos2unix,
+  unix2dos: async () => (await import("./bytes/dos2unix.js")).unix2dos,
+  cksum: async () => (await import("./bytes/cksum.js")).cksum,
+  sum: async () => (await import("./bytes/cksum.js")).sum,
+  md5sum: checksum("md5"),
+  sha1sum: checksum("sha1"),
+  sha224sum: checksum("sha224"),
+  sha256sum: checksum("sha256"),
+  sha384sum: checksum("sha384"),
+  sha512sum: checksum("sha512"),
+  b2sum: checksum("blake2b"),
+};

@@ -1,0 +1,124 @@
+// cat, tac, rev and tee.
+
+import { asBuffer, encode } from "../../../text.js";
+import { attempt, command, Fatal } from "../../files/common/errors.js";
+import { quoted, quotedIfNeeded } from "../../files/common/quote.js";
+import { optionParser } from "../../options.js";
+import { chomp, decodeBytes, fromRaw, joinedChunks, lineBlocks, mapLines, orStdin, rawBytes, toRaw } from "../input.js";
+import { Collected } from "../output.js";
+import { compilePosix } from "../posix-regex.js";
+
+const parseCat = optionParser({
+  all: "-A --show-all",
+  numberNonblank: "-b --number-nonblank",
+  endsAndControls: "-e",
+  ends: "-E --show-ends",
+  number: "-n --number",
+  squeeze: "-s --squeeze-blank",
+  tabsAndControls: "-t",
+  tabs: "-T --show-tabs",
+  controls: "-v --show-nonprinting",
+  unbuffered: "-u",
+});
+
+function visible(char: string): string {
+  const code = char.charCodeAt(0);
+  if (code >= 0x80) return `M-${visible(String.fromCharCode(code - 0x80))}`;
+  return code < 0x20 || code === 0x7f ? `^${String.fromCharCode(code ^ 0x40)}` : char;
+}
+
+export const cat = command((io) => {
+  const options = parseCat(io.args);
+  const chunks = joinedChunks(io, options.operands);
+  if (options.ordered.every(([key]) => key === "unbuffered")) {
+    for (const chunk of chunks) io.out(chunk);
+    return;
+  }
+  const ends = options.last("all", "endsAndControls", "ends");
+  const tabs = options.last("all", "tabsAndControls", "tabs");
+  const controls = options.last("all", "endsAndControls", "tabsAndControls", "controls");
+  const [squeeze, nonblank, numbered] = [options.has("squeeze"), options.has("numberNonblank"), options.has("number")];
+  let number = 0;
+  let afterBlank = false;
+  for (const block of lineBlocks(io, chunks)) {
+    const shown = block.toString("latin1").replace(/[^\n]*\n|[^\n]+/g, (whole) => {
+      const blank = whole === "\n";
+      if (squeeze && blank && afterBlank) return "";
+      afterBlank = blank;
+      let line = controls ? whole.replace(/[^\t\n -~]/g, visible) : whole;
+      if (tabs) line = line.replaceAll("\t", "^I");
+      if (ends) line = line.replace(/\r?\n/, (end) => (end === "\n" ? "$\n" : "^M$\n"));
+      return (nonblank ? !blank : numbered) ? `${String(++number).padStart(6)}\t${line}` : line;
+    });
+    io.out(rawBytes(shown));
+  }
+});
+
+const parseTac = optionParser({ before: "-b --before", regex: "-r --regex", separator: "-s --separator=" });
+
+export const tac = command((io) => {
+  const options = parseTac(io.args);
+  const separator = options.get("separator") ?? "\n";
+  const regex =
+    options.has("regex") && compilePosix(decodeBytes(encode(separator)), { dialect: "emacs", bytes: true }, "y");
+  if (regex && separator === "") throw new Fatal("separator cannot be empty");
+  const mark = encode(separator || "\0");
+  for (const operand of orStdin(options.operands)) {
+    attempt(io, `failed to open ${quoted(operand)} for reading`, () => {
+      const bytes = io.read(operand);
+      const text = regex ? decodeBytes(bytes) : "";
+      const reversed = asBuffer(new Uint8Array(bytes.length));
+      let end = bytes.length;
+      /** The last separator that ends by `limit`. */
+      const find = (limit: number): [start: number, length: number] => {
+        if (!regex) return [limit < mark.length ? -1 : bytes.lastIndexOf(mark, limit - mark.length), mark.length];
+        for (let start = limit - 1; start >= 0; start--) {
+          regex.lastIndex = start;
+          const match = regex.exec(text.slice(0, limit));
+          if (match) return [start, match[0].length];
+        }
+        return [-1, 0];
+      };
+      const before = options.has("before");
+      for (let [start, length] = find(end); start >= 0; [start, length] = find(start)) {
+        const cut = before ? start : start + length;
+        bytes.copy(reversed, bytes.length - end, cut, end);
+        end = cut;
+      }
+      bytes.copy(reversed, bytes.length - end, 0, end);
+      io.out(reversed);
+    });
+  }
+});
+
+const parseRev = optionParser({ zero: "-0 --zero" });
+
+export const rev = command((io) => {
+  const options = parseRev(io.args);
+  const eol = options.has("zero") ? "\0" : "\n";
+  const reverse = (line: string): string =>
+    /[\x80-\xff]/.test(line) ? toRaw([...fromRaw(line)].reverse().join("")) : [...line].reverse().join("");
+  mapLines(io, options.operands, (line) => reverse(chomp(line, eol)) + (line.endsWith(eol) ? eol : ""), eol);
+});
+
+const parseTee = optionParser({
+  append: "-a --append",
+  // No signal reaches a command here, and a failed write is always reported.
+  ignoreInterrupts: "-i --ignore-interrupts",
+  diagnose: "-p",
+});
+
+export const tee = command((io) => {
+  const options = parseTee(io.args);
+  const copy = new Collected(io);
+  try {
+    for (const chunk of io.chunks("-")) {
+      copy.add(chunk);
+      io.out(chunk);
+    }
+  } finally {
+    const bytes = copy.bytes();
+    for (const file of options.operands)
+      attempt(io, quotedIfNeeded(file), () => io.write(file === "-" ? "./-" : file, bytes, options.has("append")));
+  }
+});
