@@ -10,7 +10,7 @@ const MAX_ARGUMENT_BYTES = 8 << 20;
 
 /** Whether a request's header is too long. Results and tool input, which are a few long strings, may fill a frame. */
 export const hasTooManyArguments = (frame: Buffer): boolean =>
-  frame.readUInt32LE(0) > MAX_ARGUMENT_BYTES && !/^\["(next|toolCall)"/.test(frame.toString("latin1", 4, 16));
+  frame.readUInt32LE(0) > MAX_ARGUMENT_BYTES && !/^\["(next"|toolCall)/.test(frame.toString("latin1", 4, 16));
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
