@@ -40,7 +40,7 @@ export const ln = command((io) => {
     let backup: string | undefined;
     if (old) {
       if (isDirectory(old.mode)) throw new Skip(`${quotedIfNeeded(target)}: cannot overwrite directory`);
-      if (placeOf(source) === placeOf(target))
+      if (placeOf(source) === placeOf(target) && fs.probe(io, source))
         throw new Skip(`${quoted(source)} and ${quoted(target)} are the same file`);
       if (overwrite === "interactive" && !confirm(io, `replace ${quoted(target)}`)) return;
     }

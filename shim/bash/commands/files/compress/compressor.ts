@@ -78,7 +78,7 @@ class Job {
   #complain(status: number, message: string, afterBlankLine = false): void {
     if (this.status !== ERROR && status !== 0) this.status = status;
     if (status === ERROR || afterBlankLine || !this.#options.has("quiet"))
-      this.io.err(`${afterBlankLine ? "\n" : ""}${this.format.name}: ${message}\n`);
+      this.io.err(`${afterBlankLine ? "\n" : ""}${this.dialect.isGzip ? "gzip" : this.io.name}: ${message}\n`);
   }
 
   async #process(operand: string, isFound: boolean): Promise<void> {

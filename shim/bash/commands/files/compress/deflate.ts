@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import type { Transform } from "node:stream";
-import { pipeline } from "node:stream/promises";
+import { finished, pipeline } from "node:stream/promises";
 import * as zlib from "node:zlib";
 import { encode } from "../../../text.js";
 import { type Codec, CorruptData, packed, pieces, type Sink } from "./codec.js";
@@ -36,9 +36,16 @@ async function transform(
       yield first;
       yield* rest;
     };
-    await pipeline(all, stream(), async (output: AsyncIterable<Buffer>) => {
-      for await (const chunk of output) emit(chunk);
+    const coder = stream();
+    // Taken as it comes, since a stream that fails drops what it still holds.
+    coder.on("data", (chunk: Buffer) => {
+      try {
+        emit(chunk);
+      } catch (error) {
+        coder.destroy(error as Error);
+      }
     });
+    await Promise.all([pipeline(all, coder), finished(coder)]);
   } catch (error) {
     const code = zlibCode(error);
     throw code ? new CorruptData(code === "Z_BUF_ERROR" ? "truncated" : "damaged") : error;

@@ -61,7 +61,7 @@ function isCsv(sample: string): boolean {
     .slice(0, -1)
     .slice(0, 10);
   const counts = new Set(lines.map((line) => line.split(",").length));
-  return lines.length > 2 && counts.size === 1 && !counts.has(1) && !counts.has(2);
+  return lines.length > 2 && counts.size === 1 && !counts.has(1) ;
 }
 
 /** Formats that are named without their encoding. */
@@ -75,6 +75,7 @@ function dataKind(head: Buffer, { sample, charset }: Text): Kind | undefined {
   if (isCsv(sample)) return { description: "CSV text", mime: "text/csv" };
   if (/^(<\?xml[^>]*>\s*(<![^>]*>\s*)*)?<svg/.test(sample))
     return { description: "SVG Scalable Vector Graphics image", mime: "image/svg+xml" };
+  if (interpreter("perl").test(sample)) return { description: "Perl script text executable", mime: "text/x-perl" };
   if (sample.startsWith("-----BEGIN CERTIFICATE-----")) return { description: "PEM certificate", mime: "text/plain" };
   return undefined;
 }
@@ -86,7 +87,7 @@ const LANGUAGES: [pattern: RegExp, mime: string, name: string][] = [
   [interpreter("bash"), "text/x-shellscript", "Bourne-Again shell script"],
   [/^#! ?\/bin\/sh\b/, "text/x-shellscript", "POSIX shell script"],
   [interpreter("python"), "text/x-script.python", "Python script"],
-  [interpreter("node"), "application/javascript", "Node.js script"],
+  [interpreter("node"), "application/javascript", "Node.js script executable"],
   [/^<\?xml version=.1\.0/, "text/xml", "XML 1.0 document"],
   [/^<\?php/, "text/x-php", "PHP script"],
   [

@@ -102,7 +102,7 @@ function detailsOf(io: Invocation, options: TreeOptions, { stat, mode, size }: T
 
 /** A root with nothing in it is not counted. */
 function countAll(roots: TreeNode[]): { directories: number; files: number; size: number } {
-  const all = roots.filter((root) => (root.isFolder ? root.children.length > 0 : root.stat));
+  const all = roots.filter((root) => (root.isFolder ? root.children.length > 0 || root.note : root.stat));
   for (const node of all) for (const child of node.children) all.push(child);
   const directories = all.filter(({ isFolder }) => isFolder).length;
   return { directories, files: all.length - directories, size: roots.reduce((sum, { size }) => sum + size, 0) };

@@ -87,7 +87,7 @@ class Scanner {
       .filter(([name]) => options.has("all") || !name.startsWith("."))
       .map(([name, type]) => this.#node(name, join(folder.path, name), type))
       .filter((node) => this.#isListed(node, ignores, takesAll));
-    if (depth > 1 && children.length > Number(options.get("limit") ?? Number.POSITIVE_INFINITY)) {
+    if (children.length > Number(options.get("limit") ?? Number.POSITIVE_INFINITY)) {
       folder.note = `${children.length} entries exceeds filelimit, not opening dir`;
       return;
     }

@@ -20,7 +20,7 @@ function takeTrailing({ ordered }: Options<Key>): string[] {
     exclude: "--exclude",
     excludeFrom: "--exclude-from",
     excludeVcs: "--exclude-vcs",
-    folder: "--directory",
+    folder: "-C",
   };
   const trailing = last < 0 ? [] : ordered.splice(last + 1);
   ordered.push(...trailing.filter(([key]) => !spellings[key]));
@@ -53,7 +53,7 @@ export const tar: Command = async (io) => {
     await OPERATIONS[operation](job);
     if (useless.length > 0)
       job.fail(
-        "The following options were used after non-option arguments.  These options are positional and affect only arguments that follow them.  Please, rearrange them properly.",
+        "The following options were used after any non-optional arguments in archive create or update mode.  These options are positional and affect only arguments that follow them.  Please, rearrange them properly.",
       );
     for (const option of useless) job.fail(`${option} has no effect`);
     if (job.status === FAILURE) job.warn("Exiting with failure status due to previous errors");

@@ -93,7 +93,7 @@ class Job {
     if (sources.size + dropped.size > 0) await this.#write(old, sources, dropped);
     else if (old && options.has("sync")) this.say("Archive is current\n");
     else if (old && options.last("update", "freshen")) this.status = STATUS.nothingToDo;
-    else if (!old || !options.has("test")) throw new ZipError(STATUS.nothingToDo, `Nothing to do! (${this.#path})`);
+    else if (!old || !options.has("test")) throw new ZipError(STATUS.nothingToDo, `Nothing to do! (${this.#hint()})`);
     if (options.has("test")) await this.#test();
     if (!options.has("move")) return;
     for (const path of this.#added.toReversed()) {
@@ -101,6 +101,13 @@ class Job {
       if (!quietly(() => [(isFolder ? fs.rmdir : fs.unlink)(io, path)]) && !isFolder)
         this.say(`\tzip warning: error deleting ${path}\n`);
     }
+  }
+
+  #hint(): string {
+    const { args } = this.io;
+    const names = this.#names;
+    if (!this.options.has("recursive") || this.options.has("include") || names.length === 0) return this.#path;
+    return `try: zip ${args.filter((word) => !names.includes(word)).join(" ")} . -i ${names.join(" ")}`;
   }
 
   #open<T>(open: () => T): T {
