@@ -92,6 +92,7 @@ export class Handle {
   }
 
   async setAttributes(call: Call, attributes: Attributes): Promise<void> {
+    await this.#recheck(call, "chmod");
     // Applied later, a held write would overwrite the times.
     if (attributes.mtimeMs !== undefined) await this.settle(call);
     const before = await this.file.stat();
