@@ -2,7 +2,7 @@
 
 import { createRequire } from "node:module";
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import type { Ajv, ErrorObject, Options } from "ajv";
+import type { Ajv, ErrorObject, Options, ValidateFunction } from "ajv";
 import type { Verdict } from "./schema.js";
 import type { JsonSchema } from "./tool.js";
 
@@ -12,7 +12,7 @@ const require = createRequire(import.meta.url);
 const MODULES = { "2020-12": "ajv/dist/2020.js", "2019-09": "ajv/dist/2019.js", "draft-07": "ajv" };
 type Draft = keyof typeof MODULES;
 
-const OPTIONS: Options = { strict: false, strictNumbers: true, logger: false, allErrors: true, ownProperties: true };
+const OPTIONS: Options = { strict: false, strictNumbers: true, logger: false, ownProperties: true };
 
 function newAjv(draft: Draft, options: Options): Ajv {
   const { default: Class } = require(MODULES[draft]) as { default: typeof Ajv };
@@ -23,7 +23,7 @@ function newAjv(draft: Draft, options: Options): Ajv {
 const schemaCheckers: Partial<Record<Draft, Ajv>> = {};
 
 function faultIn(schema: JsonSchema, draft: Draft): string | undefined {
-  schemaCheckers[draft] ??= newAjv(draft, { allErrors: false });
+  schemaCheckers[draft] ??= newAjv(draft, {});
   const ajv = schemaCheckers[draft];
   return ajv.validateSchema(schema) ? undefined : ajv.errorsText(ajv.errors, { dataVar: "schema" });
 }
@@ -53,15 +53,24 @@ export function compileJsonSchema({ $schema, $async: _, ...schema }: JsonSchema)
   const drafts = draftsFor($schema);
   const draft = drafts.find((each) => faultIn(schema, each) === undefined);
   if (!draft) throw new Error(faultIn(schema, drafts[0] as Draft));
-  // An instance keeps all that it compiles, and refuses an `$id` twice: so each schema has its own.
-  const compile = (unicodeRegExp: boolean) =>
-    newAjv(draft, { meta: false, validateSchema: false, unicodeRegExp }).compile(schema);
-  let validate: ReturnType<typeof compile>;
-  try {
-    validate = compile(true);
-  } catch {
-    // Patterns such as `\-` are common, and valid only without the `u` flag.
-    validate = compile(false);
-  }
-  return (value) => (validate(value) ? { value } : { issues: (validate.errors ?? []).map(issueOf) });
+  const compile = (allErrors: boolean): ValidateFunction => {
+    // An instance keeps all that it compiles, and refuses an `$id` twice: so each schema has its own.
+    const attempt = (unicodeRegExp: boolean) =>
+      newAjv(draft, { meta: false, validateSchema: false, allErrors, unicodeRegExp }).compile(schema);
+    try {
+      return attempt(true);
+    } catch {
+      // Patterns such as `\-` are common, and valid only without the `u` flag.
+      return attempt(false);
+    }
+  };
+  // Finding every fault takes exponential time in a recursive union, so it is left for values that have one.
+  const isValid = compile(false);
+  let findFaults: ValidateFunction | undefined;
+  return (value) => {
+    if (isValid(value)) return { value };
+    findFaults ??= compile(true);
+    findFaults(value);
+    return { issues: (findFaults.errors ?? []).map(issueOf) };
+  };
 }

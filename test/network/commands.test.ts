@@ -35,6 +35,7 @@ test.each([
   ["curl $U/broken", 56, "cut short"],
   ["curl -o /usr/x $U", 23, "Read-only file system"],
   ["curl https${U#http}", 60, "TLS"],
+  ["timeout 0.3 curl $U/hang", 124, ""],
   ["wget -r $U", 2, "invalid option"],
 ])("%s fails", async (script, exitCode, message) => {
   expect(await run(script)).toMatchObject({ exitCode, stderr: expect.stringContaining(message) });

@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { ConfigError } from "cofferdam";
 import { toolsFromModule } from "cofferdam/infer";
 import { expect, test } from "vitest";
@@ -78,6 +78,21 @@ test("reads a module saved as UTF-16 with CRLF", async () => {
   const source = Buffer.from("\ufeff/** Grüßt\r\n * dich. */\r\nexport const hi = () => 'é';\r\n", "utf16le");
   const [tool] = await toolsFromModule(moduleOf(source));
   expect([tool.description, tool.handler({})]).toEqual(["Grüßt\ndich.", "é"]);
+});
+
+test("takes deep unions, undefined and CommonJS's names", async () => {
+  const file = moduleOf(`
+    type Step = { kind: "a"; next: Step } | { kind: "b"; next: Step } | { kind: "end"; at: Date };
+    const __filename = "mine";
+    export function walk(step: Step): { year: number; note: string | undefined; names: (string | undefined)[] } {
+      if (step.kind !== "end") return walk(step.next);
+      return { year: step.at.getUTCFullYear(), note: undefined, names: [__dirname, __filename, require("path").sep, undefined] };
+    }`);
+  let step = { kind: "end", at: "2031-01-02T00:00:00Z" };
+  for (let depth = 0; depth < 100; depth++) step = { kind: "b", next: step };
+  const sandbox = await create({ tools: await toolsFromModule(file) });
+  const { stdout } = await sandbox.bash("tools call walk", { stdin: JSON.stringify(step) });
+  expect(JSON.parse(stdout)).toEqual({ year: 2031, names: [dirname(file), "mine", "/", null] });
 });
 
 test("names a module that is not there", async () => {

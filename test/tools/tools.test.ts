@@ -162,6 +162,12 @@ describe("handlers", () => {
     expect((await started).reason).toBeInstanceOf(TimeoutError);
   });
 
+  test("`timeout` ends a call that is waiting for a tool", async () => {
+    const { definition, started } = hanging();
+    const { stdout } = await (await create({ tools: [definition] })).bash("timeout 1 tools call t; echo $?");
+    expect([stdout, (await started).aborted]).toEqual(["124\n", true]);
+  });
+
   test("an abort fires the signal, and is in history", async () => {
     const { definition, started } = hanging();
     const sandbox = await create({ tools: [definition] });

@@ -10,6 +10,11 @@ const OPEN = TypeFlags.Any | TypeFlags.Unknown | TypeFlags.NonPrimitive | TypeFl
 /** Past this, a generic type is taken to grow for ever. */
 const MAX_DEPTH = 40;
 
+export const NOTHING = TypeFlags.VoidLike | TypeFlags.Never;
+
+export const membersOf = (type: ts.Type): readonly ts.Type[] => (type.isUnion() ? type.types : [type]);
+export const mayBeNothing = (type: ts.Type): boolean => membersOf(type).some(({ flags }) => flags & NOTHING);
+
 export const isDate = (type: ts.Type): boolean =>
   type.getSymbol()?.name === "Date" && type.getProperty("toISOString") !== undefined;
 

@@ -12,6 +12,13 @@ import { ConfigError, messageOf } from "../../errors.js";
 
 const NEEDS_COMPILING = /(?<!\.d)\.(m?ts|tsx|json)$/;
 
+/** What a module written for a CommonJS project takes for granted. */
+const COMMON_JS = {
+  __dirname: "const __dirname = import.meta.dirname;",
+  __filename: "const __filename = import.meta.filename;",
+  require: 'const require = (await import("node:module")).createRequire(import.meta.url);',
+};
+
 class Build {
   readonly folder = mkdtempSync(join(tmpdir(), "cofferdam-infer-"));
   /** Whether some file is imported only when a function runs. */
@@ -45,7 +52,14 @@ class Build {
     // The module goes on seeing its real place, so that it finds the files beside it.
     const { fileName: filename } = source;
     const meta = { url: pathToFileURL(filename).href, filename, dirname: dirname(filename) };
-    return `Object.assign(import.meta, ${JSON.stringify(meta)});${code.replace(/^#!.*/, "")}`;
+    const shims = Object.entries(COMMON_JS)
+      .filter(([name]) => new RegExp(`\\b${name}\\b`).test(code) && !this.#declares(source, name))
+      .map(([, shim]) => shim);
+    return `Object.assign(import.meta, ${JSON.stringify(meta)});${shims.join("")}${code.replace(/^#!.*/, "")}`;
+  }
+
+  #declares(source: ts.SourceFile, name: string): boolean {
+    return this.program.getTypeChecker().resolveName(name, source, ts.SymbolFlags.All, true) !== undefined;
   }
 
   #locate(specifier: string, { fileName }: ts.SourceFile): string {

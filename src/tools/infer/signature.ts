@@ -3,8 +3,8 @@
 import { ts } from "typescript-json-schema";
 import { ConfigError } from "../../errors.js";
 import type { JsonSchema, ToolContext } from "../tool.js";
-import { inexpressible, isDate } from "./expressible.js";
-import { type Definition, generate, resolveRef, reviver } from "./generate.js";
+import { inexpressible, isDate, mayBeNothing, membersOf, NOTHING } from "./expressible.js";
+import { type Definition, generate, orNull, resolveRef, reviver } from "./generate.js";
 import type { ExportedFunction } from "./program.js";
 
 export interface Inferred {
@@ -24,10 +24,6 @@ interface Parameter {
   supply: ((context: ToolContext) => unknown) | undefined;
 }
 
-const NOTHING = ts.TypeFlags.VoidLike | ts.TypeFlags.Never;
-
-const membersOf = (type: ts.Type): readonly ts.Type[] => (type.isUnion() ? type.types : [type]);
-const mayBeNothing = (type: ts.Type): boolean => membersOf(type).some(({ flags }) => flags & NOTHING);
 const prose = (parts: ts.SymbolDisplayPart[] | undefined): string =>
   ts.displayPartsToString(parts).replaceAll("\r\n", "\n").replace(/^- /, "").trim();
 
@@ -93,7 +89,7 @@ function outputSchemaOf(checker: ts.TypeChecker, type: ts.Type, description: str
   if (membersOf(type).every(({ flags }) => flags & NOTHING)) return undefined;
   const { schemas, shared } = generate(checker, [type]);
   // A guest gets null for undefined.
-  const schema = mayBeNothing(type) ? { anyOf: [...schemas, { type: "null" as const }] } : schemas[0];
+  const schema = mayBeNothing(type) ? orNull(schemas[0] as Definition) : schemas[0];
   return { ...schema, ...(description && { description }), ...shared };
 }
 
