@@ -13,6 +13,8 @@ const httpRequest = object({
   followRedirects: boolean,
   maxRedirects: optional(natural),
   timeoutMs: optional(number),
+  /** For each attempt to connect, the TLS handshake included. */
+  connectTimeoutMs: optional(number),
   /** Undo the response's Content-Encoding. Its headers stay as they were sent. */
   decompress: optional(boolean),
 });

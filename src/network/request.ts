@@ -52,13 +52,13 @@ async function admit({ network, policy }: Kernel, call: Call, { method, methods,
 }
 
 async function follow(kernel: Kernel, call: Call, request: HttpRequest, first: Hop, signal: AbortSignal) {
-  const { followRedirects, maxRedirects = DEFAULT_REDIRECTS, decompress = false } = request;
+  const { followRedirects, maxRedirects = DEFAULT_REDIRECTS, decompress = false, connectTimeoutMs } = request;
   const most = Math.min(maxRedirects, MAX_REDIRECTS);
   for (let hop = first, redirects = 0; ; redirects++) {
     const outgoing = checkOutgoing(hop);
     const addresses = await admit(kernel, call, outgoing);
     if (call.stopped) throw call.stopped;
-    const receiving = { maxBytes: kernel.limits.maxResponseBytes, decompress, signal };
+    const receiving = { maxBytes: kernel.limits.maxResponseBytes, decompress, connectTimeoutMs, signal };
     const response: { head: HttpHead; body: Buffer } = await call.race(send(outgoing, addresses, receiving));
     const next = followRedirects && nextHop({ ...hop, method: outgoing.method }, response.head);
     if (!next) return response;

@@ -13,8 +13,13 @@ import { hostOf } from "./rule.js";
 export interface Receiving {
   maxBytes: number;
   decompress: boolean;
+  connectTimeoutMs: number | undefined;
   signal: AbortSignal;
 }
+
+/** How long an address that does not answer may hold up the next one. */
+const FALLBACK_MS = 10_000;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 const UNREACHABLE: Record<string, string> = {
   ECONNREFUSED: "Connection refused",
@@ -35,6 +40,7 @@ const DECODERS: Record<string, () => Transform> = {
 function failureOf(error: unknown, url: URL): HttpFailure {
   if (error instanceof HttpFailure) return error;
   const { code = "unknown error", syscall } = error as NodeJS.ErrnoException;
+  if (code === "ETIMEDOUT") return new HttpFailure("timeout", `Connection to ${url.host} timed out`);
   if (syscall === "connect" || Object.hasOwn(UNREACHABLE, code))
     return new HttpFailure("connect", `Failed to connect to ${url.host}: ${UNREACHABLE[code] ?? code}`);
   if (/CERT|TLS|SSL|SIGN|EPROTO|ISSUER/.test(code))
@@ -57,7 +63,14 @@ function wireHeaders({ method, url, headers, body }: Outgoing): http.OutgoingHtt
   };
 }
 
-function open(outgoing: Outgoing, address: string, signal: AbortSignal): Promise<http.IncomingMessage> {
+function limitConnecting(request: http.ClientRequest, connected: string, timeoutMs: number): void {
+  const giveUp = () => request.destroy(Object.assign(new Error("timed out"), { code: "ETIMEDOUT", syscall: "connect" }));
+  const timer = setTimeout(giveUp, Math.min(timeoutMs, MAX_TIMER_MS));
+  const clear = (): void => clearTimeout(timer);
+  request.on("socket", (socket) => socket.once(connected, clear)).on("close", clear);
+}
+
+function open(outgoing: Outgoing, address: string, { signal, connectTimeoutMs }: Receiving): Promise<http.IncomingMessage> {
   const { method, url, body } = outgoing;
   const client = url.protocol === "https:" ? https : http;
   const name = hostOf(url);
@@ -75,6 +88,7 @@ function open(outgoing: Outgoing, address: string, signal: AbortSignal): Promise
       maxHeaderSize: 1 << 17,
       signal,
     });
+    if (connectTimeoutMs) limitConnecting(request, client === https ? "secureConnect" : "connect", connectTimeoutMs);
     request.on("response", resolve).on("error", reject);
     request.on("close", () => reject(Object.assign(new Error("closed"), { code: "ECONNRESET" })));
     request.end(body);
@@ -100,8 +114,9 @@ async function decompressed(body: Buffer, headers: Header[], maxBytes: number): 
   return collect((DECODERS[encoding] as () => Transform)().end(body), maxBytes);
 }
 
-async function exchange(outgoing: Outgoing, address: string, { maxBytes, decompress, signal }: Receiving) {
-  const response = await open(outgoing, address, signal);
+async function exchange(outgoing: Outgoing, address: string, receiving: Receiving) {
+  const { maxBytes, decompress } = receiving;
+  const response = await open(outgoing, address, receiving);
   try {
     const { rawHeaders, statusCode: status = 0, statusMessage: statusText = "" } = response;
     const headers = rawHeaders.flatMap((name, at) => (at % 2 ? [] : [{ name, value: rawHeaders[at + 1] ?? "" }]));
@@ -121,8 +136,9 @@ export async function send(
   [address, ...others]: readonly string[],
   receiving: Receiving,
 ): Promise<{ head: HttpHead; body: Buffer }> {
+  const connectTimeoutMs = receiving.connectTimeoutMs || (others.length > 0 ? FALLBACK_MS : undefined);
   try {
-    return await exchange(outgoing, address as string, receiving);
+    return await exchange(outgoing, address as string, { ...receiving, connectTimeoutMs });
   } catch (error) {
     const failure = failureOf(error, outgoing.url);
     // Only a request that is known not to have left may be sent again.

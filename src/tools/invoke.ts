@@ -61,6 +61,14 @@ async function validated(
   }
 }
 
+function roughLength(value: unknown): number {
+  try {
+    return JSON.stringify(value ?? null).length;
+  } catch {
+    return 0;
+  }
+}
+
 async function outputJson(kernel: Kernel, { tool, output }: CompiledTool, returned: unknown): Promise<string> {
   const serialise = (value: unknown): string => {
     let json: string;
@@ -74,7 +82,7 @@ async function outputJson(kernel: Kernel, { tool, output }: CompiledTool, return
   };
   // A Standard Schema may turn what the handler gave into JSON, so it goes first.
   if (output?.isStandard)
-    return serialise(await validated("output", tool.name, output, returned, kernel.limits.maxToolPayloadBytes));
+    return serialise(await validated("output", tool.name, output, returned, roughLength(returned)));
   const json = serialise(returned);
   if (output) await validated("output", tool.name, output, JSON.parse(json), json.length);
   return json;

@@ -62,7 +62,9 @@ describe("bash", () => {
   });
 
   test("cuts long output in the middle", async () => {
-    const text = await (await open({ files: { n: numbers(5000) } }, { maxOutputChars: 300 })).use("bash", { command: "cat n; false" });
+    const text = await (await open({ files: { n: numbers(5000) } }, { maxOutputChars: 300 })).use("bash", {
+      command: "cat n; false",
+    });
     expect(text).toMatch(/^! 1\n2\n.*characters cut from the middle.*\n5000\n\[exit code 1\]$/s);
     expect(text.length).toBeLessThanOrEqual(302);
   });

@@ -28,7 +28,17 @@ show("/hang", timeout=0.1)
 `,
     { throwOnError: true },
   );
-  const expected = [/^2500000$/, /^6$/, /404/, /network\.deny/, /no rule/, /^6$/, /Host/, /maxResponseBytes/, /timed out/];
+  const expected = [
+    /^2500000$/,
+    /^6$/,
+    /404/,
+    /network\.deny/,
+    /no rule/,
+    /^6$/,
+    /Host/,
+    /maxResponseBytes/,
+    /timed out/,
+  ];
   expect(stdout.trim().split("\n")).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
   expect(home.seen[1]).toMatchObject({ method: "POST", body: "posted" });
   expect(JSON.stringify(other.seen)).not.toContain("secret");

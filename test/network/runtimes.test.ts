@@ -4,6 +4,7 @@ import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:https";
+import { createServer as createTcpServer } from "node:net";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -14,8 +15,10 @@ import { serve } from "./support.js";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
-async function serveTls(identity) {
-  const server = createServer(identity, (request, response) => response.end(`${request.socket.servername} `));
+const serveTls = (identity) =>
+  listen(createServer(identity, (request, response) => response.end(`${request.socket.servername} `)));
+
+async function listen(server) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
   return server.address().port;
@@ -28,6 +31,7 @@ test.each([
   const trusted = selfSigned("localhost");
   const [good, unknown] = [await serveTls(trusted), await serveTls(selfSigned("localhost"))];
   const [{ url, port }, proxy, closed] = [await serve(), await serve(), await serve()];
+  const mute = await listen(createTcpServer((socket) => socket.on("error", () => {}).resume()));
   closed.close();
   const authority = join(tempDir(), "authority.pem");
   writeFileSync(authority, trusted.cert);
@@ -42,6 +46,8 @@ test.each([
     [`${url}/endless`, "63"],
     [`${url}/broken`, "56"],
     [`-m 0.2 ${url}/hang`, "28"],
+    [`--connect-timeout 0.1 https://127.0.0.1:${mute}`, "28"],
+    [`--connect-timeout 0.5 ${url}/slow`, "slow0"],
     [closed.url, "7"],
   ];
   const script = cases.map(([words]) => `curl -s ${words}; echo $?`).join("\n");

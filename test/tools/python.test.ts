@@ -9,13 +9,19 @@ const python = (code, options = {}) =>
   sandbox.executePython(`from host_tools import call, search, ToolError\n${code}`, { throwOnError: true, ...options });
 
 test("calls and searches, from executePython and from python3", async () => {
-  expect((await python("call('add', {'a': 1, 'b': 2}), search('numbers')[0]['inputSchema']['required']")).value).toBe("(3, ['a', 'b'])");
-  expect((await sandbox.bash(`python3 -c "import host_tools; print(host_tools.call('add', a=2, b=3))"`)).stdout).toBe("5\n");
+  expect((await python("call('add', {'a': 1, 'b': 2}), search('numbers')[0]['inputSchema']['required']")).value).toBe(
+    "(3, ['a', 'b'])",
+  );
+  expect((await sandbox.bash(`python3 -c "import host_tools; print(host_tools.call('add', a=2, b=3))"`)).stdout).toBe(
+    "5\n",
+  );
 });
 
 test("tools differ from call to call in one interpreter", async () => {
   await python("kept = call('t', {'s': 'é😀' * 200_000, 'n': None})", { tools: [tool({})] });
-  const { error, stdout } = await python("print(kept == {'s': 'é😀' * 200_000, 'n': None}); call('t', {})", { throwOnError: false });
+  const { error, stdout } = await python("print(kept == {'s': 'é😀' * 200_000, 'n': None}); call('t', {})", {
+    throwOnError: false,
+  });
   expect([stdout, error.type]).toEqual(["True\n", "ToolError"]);
 });
 
@@ -35,8 +41,13 @@ test.each([
 });
 
 test("a handler may run bash and Python while Python waits for it", async () => {
-  const handler = async () => [(await sandbox.bash("cat note")).stdout, (await sandbox.bash("python3 -c 'print(1)'")).stdout];
-  const { value } = await python("with open('note', 'w') as f: f.write('hi')\ncall('t', {})", { tools: [tool({ handler })] });
+  const handler = async () => [
+    (await sandbox.bash("cat note")).stdout,
+    (await sandbox.bash("python3 -c 'print(1)'")).stdout,
+  ];
+  const { value } = await python("with open('note', 'w') as f: f.write('hi')\ncall('t', {})", {
+    tools: [tool({ handler })],
+  });
   expect(value).toBe("['hi', '1\\n']");
 });
 

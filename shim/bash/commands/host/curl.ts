@@ -49,10 +49,10 @@ class Session {
   ) {
     this.#requestFor = requestMaker(io, options);
     const most = options.get("maxRedirects") === "-1" ? undefined : this.#number("maxRedirects");
-    this.#number("connectTimeout");
     this.#settings = {
       maxRedirects: options.has("location") ? (most ?? MAX_REDIRECTS) : undefined,
       timeoutMs: (this.#number("maxTime") ?? 0) * 1000,
+      connectTimeoutMs: (this.#number("connectTimeout") ?? 0) * 1000,
       decompress: options.has("compressed"),
       keepsMethod: options.has("method"),
       jar: this.#openJar(),

@@ -14,6 +14,7 @@ export interface TransferSettings {
   /** Unset: redirects are not followed. */
   maxRedirects: number | undefined;
   timeoutMs: number | undefined;
+  connectTimeoutMs?: number;
   decompress?: boolean;
   /** Keep the method through every redirect, as `curl -X` does. */
   keepsMethod?: boolean;
@@ -30,7 +31,7 @@ export interface Transfer {
 }
 
 export function transfer(io: Invocation, first: Hop, settings: TransferSettings): Transfer {
-  const { maxRedirects, decompress = false, jar } = settings;
+  const { maxRedirects, connectTimeoutMs = 0, decompress = false, jar } = settings;
   const deadline = performance.now() + Math.min(settings.timeoutMs || Infinity, io.timeLeftMs() ?? Infinity);
   const exchanges: Transfer["exchanges"] = [];
   for (let hop = first; ; ) {
@@ -45,7 +46,7 @@ export function transfer(io: Invocation, first: Hop, settings: TransferSettings)
     const timeout = deadline < Infinity && { timeoutMs: deadline - performance.now() };
     const head = io.kernel.call(
       "httpRequest",
-      [{ method, url, headers, followRedirects: false, decompress, ...timeout }],
+      [{ method, url, headers, followRedirects: false, decompress, connectTimeoutMs, ...timeout }],
       body,
     );
     if (!head.ok) return failed(head.kind, head.message);
@@ -100,7 +101,7 @@ export function numberOf(option: string, text: string | undefined): number | und
   if (text === undefined) return undefined;
   if (!/^(\d+\.?\d*|\.\d+)$/.test(text))
     throw new UsageError(`option ${option}: expected a proper numerical parameter`);
-  return Number(text);
+  return Math.min(Number(text), Number.MAX_SAFE_INTEGER);
 }
 
 export function sizeOf(io: Invocation, file: string): number | undefined {
