@@ -64,13 +64,18 @@ function wireHeaders({ method, url, headers, body }: Outgoing): http.OutgoingHtt
 }
 
 function limitConnecting(request: http.ClientRequest, connected: string, timeoutMs: number): void {
-  const giveUp = () => request.destroy(Object.assign(new Error("timed out"), { code: "ETIMEDOUT", syscall: "connect" }));
+  const giveUp = () =>
+    request.destroy(Object.assign(new Error("timed out"), { code: "ETIMEDOUT", syscall: "connect" }));
   const timer = setTimeout(giveUp, Math.min(timeoutMs, MAX_TIMER_MS));
   const clear = (): void => clearTimeout(timer);
   request.on("socket", (socket) => socket.once(connected, clear)).on("close", clear);
 }
 
-function open(outgoing: Outgoing, address: string, { signal, connectTimeoutMs }: Receiving): Promise<http.IncomingMessage> {
+function open(
+  outgoing: Outgoing,
+  address: string,
+  { signal, connectTimeoutMs }: Receiving,
+): Promise<http.IncomingMessage> {
   const { method, url, body } = outgoing;
   const client = url.protocol === "https:" ? https : http;
   const name = hostOf(url);

@@ -47,7 +47,7 @@ test.each([
     [`${url}/broken`, "56"],
     [`-m 0.2 ${url}/hang`, "28"],
     [`--connect-timeout 0.1 https://127.0.0.1:${mute}`, "28"],
-    [`--connect-timeout 0.5 ${url}/slow`, "slow0"],
+    [`--connect-timeout 2 ${url}/slow`, "slow0"],
     [closed.url, "7"],
   ];
   const script = cases.map(([words]) => `curl -s ${words}; echo $?`).join("\n");

@@ -23,7 +23,7 @@ const ROUTES = {
     more();
   },
   broken: (response) => response.writeHead(200, { "Content-Length": 10 }).write("half", () => response.destroy()),
-  slow: (response) => setTimeout(() => response.end("slow"), 700),
+  slow: (response) => setTimeout(() => response.end("slow"), 2200),
   hang() {},
 };
 
