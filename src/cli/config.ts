@@ -58,7 +58,7 @@ function layerOf(source: string, key: Key, value: unknown, cwd: string): Layer {
 
 function variableLayers(cwd: string): Layer[] {
   return KEYS.filter((key) => !TABLES.includes(key)).flatMap((key) => {
-    const variable = `COFFERDAM_${key.toUpperCase().replace("-", "_")}`;
+    const variable = `COFFERDAM_${key.toUpperCase().replaceAll("-", "_")}`;
     const text = process.env[variable];
     if (!text) return [];
     // A comma inside braces belongs to a glob.

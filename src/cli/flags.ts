@@ -25,7 +25,7 @@ export interface Flags {
   verbose?: boolean;
 }
 
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export const withFlags = (program: Command): Command =>
   program

@@ -5,9 +5,11 @@ import { Command } from "commander";
 import { ConfigError } from "../errors.js";
 import { config, history } from "./actions/inspect.js";
 import { list, remove, stop } from "./actions/manage.js";
+import { mcp } from "./actions/mcp.js";
+import { addPackages } from "./actions/packages.js";
 import { accept, diff, reject, status, sync } from "./actions/review.js";
 import { exportSnapshot, importSnapshot } from "./actions/snapshot.js";
-import { type Flags, withFlags } from "./flags.js";
+import { collect, type Flags, withFlags } from "./flags.js";
 import { run } from "./run.js";
 import { visible } from "./terminal.js";
 import { Workspace } from "./workspace.js";
@@ -74,6 +76,13 @@ function actions(): Command {
   const snapshot = program.command("snapshot").description("export or import a sandbox's files and history");
   add(snapshot, "export <file>", "write the sandbox to a SQLite file", exportSnapshot);
   add(snapshot, "import <file>", "make a sandbox from such a file", importSnapshot);
+  const packages = program.command("packages").description("fill the cache of Python packages");
+  add(packages, "add <names...>", "download packages and their dependencies", addPackages);
+  add(program, "mcp", "serve the sandbox to an MCP client, on stdin and stdout", mcp)
+    .option("--tools <file>", "offer a TypeScript module's exported functions as host tools")
+    .option("--http <[host:]port>", "serve Streamable HTTP instead, with a new sandbox for each client")
+    .option("--allow-host <host>", "accept this Host header too (repeatable)", collect)
+    .option("--allow-origin <url>", "accept this Origin header too (repeatable)", collect);
   return program;
 }
 

@@ -7,6 +7,9 @@ import { extendPreset, resolveRules } from "../policy/presets.js";
 import type { PermissionLevel, PermissionRule } from "../policy/rules.js";
 import type { Key, Settings } from "../profiles/settings.js";
 
+/** Masks and denials add up, a name is one of this folder's own sandboxes, and a profile is tightened in its turn. */
+const HARMLESS: Key[] = ["name", "profile", "mask", "net-deny", "env"];
+
 const LEVELS: PermissionLevel[] = ["none", "view", "read", "write"];
 
 /** Rules that give one level everywhere, and hide some paths, as that level and the rules that hide. */
@@ -41,12 +44,9 @@ export interface Tightened {
 }
 
 export function tighten(current: Settings, asked: Settings): Tightened {
-  // None of these reaches anything: masks and denials add up, and a name is one of this folder's own sandboxes.
-  const { bind, "storage-dir": storageDir, net, permissions, preset, limits, isolation, ...settings }: Settings = asked;
-  const kept: Settings = settings;
-  const refused: Key[] = [];
-  if (storageDir !== undefined) refused.push("storage-dir");
-  if (bind?.length) refused.push("bind");
+  const { net, permissions, preset, limits, isolation, ...others } = asked;
+  const kept: Settings = Object.fromEntries(Object.entries(others).filter(([key]) => HARMLESS.includes(key as Key)));
+  const refused = (Object.keys(others) as Key[]).filter((key) => !HARMLESS.includes(key));
   if (net) {
     kept.net = net.filter((rule) => current.net?.includes(rule));
     if (kept.net.length < net.length) refused.push("net");

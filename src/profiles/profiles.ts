@@ -41,6 +41,8 @@ export async function readProfile(name: string, dir: string): Promise<{ file: st
 export function toSandboxOptions(settings: Settings): SandboxOptions {
   const { bind, mask, net, "net-deny": deny, permissions, preset, limits, isolation, env } = settings;
   const network = (net || deny) && { allow: net ?? [], deny: deny ?? [] };
-  const options = { mounts: bind, mask, network, permissions, preset, limits, isolation, env };
+  const { "package-dir": packageDir, "package-url": packageBaseUrl } = settings;
+  const python = (packageDir || packageBaseUrl) && { packageDir, packageBaseUrl };
+  const options = { mounts: bind, mask, network, python, permissions, preset, limits, isolation, env };
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }

@@ -8,6 +8,7 @@ import { checkLimits, type LimitPreset, type Limits, resolveLimits } from "../li
 import { NetworkAccess } from "../network/access.js";
 import { resolveRules } from "../policy/presets.js";
 import type { PermissionRule } from "../policy/rules.js";
+import { checkPythonOptions } from "../python/options.js";
 import { ISOLATIONS, type Isolation } from "../runtime/channel.js";
 import { checkChoice, checkEnv, checkName, invalid } from "../validate.js";
 
@@ -24,6 +25,8 @@ export interface Settings {
   limits?: Partial<Limits>;
   isolation?: Isolation;
   env?: Record<string, string>;
+  "package-dir"?: string;
+  "package-url"?: string;
 }
 
 export type Key = keyof Settings;
@@ -88,6 +91,8 @@ const CHECKS: { [K in Key]-?: (value: unknown, base: string) => NonNullable<Sett
   limits: (value) => checkLimits(value as Partial<Limits>),
   isolation: (value) => checkChoice("isolation", value, ISOLATIONS),
   env: checkedBy<Record<string, string>>(checkEnv),
+  "package-dir": (value, base) => checkPath("package-dir", value, base),
+  "package-url": checkedBy<string>((packageBaseUrl) => checkPythonOptions({ packageBaseUrl })),
 };
 
 export const KEYS = Object.keys(CHECKS) as Key[];

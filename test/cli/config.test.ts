@@ -40,10 +40,12 @@ it.each([".cofferdam.toml", "../.config/cofferdam/profiles/wide.toml"])(
   "lets a project widen nothing by %s",
   async (file) => {
     const wide = `bind = ["..:up:rw"]\nnet = ["GET example.com/*"]\npermissions = "full-access"\npreset = "permissive"
-    isolation = "thread"\n[limits]\ntimeoutMs = 999999\nmaxCommands = 10`;
+    isolation = "thread"\npackage-dir = "/"\n[limits]\ntimeoutMs = 999999\nmaxCommands = 10`;
     const { cli, out } = user({ ".cofferdam.toml": 'profile = "wide"', [file]: wide });
     const { stdout, stderr } = await cli(["config", "--json"]);
-    expect(stderr).toMatch(/Ignoring bind, net, permissions, preset, limits, isolation in .*\.cofferdam\.toml/);
+    expect(stderr).toMatch(
+      /Ignoring bind, package-dir, net, permissions, preset, limits, isolation in .*\.cofferdam\.toml/,
+    );
     expect(Object.entries(JSON.parse(stdout)).map(([key, { value }]) => [key, value])).toEqual(
       expect.arrayContaining([
         ["bind", null],

@@ -35,4 +35,6 @@ it("colours, and escapes control characters, on a terminal only", async () => {
   expect((await inTerminal(["status"]).done).stdout).toBe("\x1b[32mA\x1b[0m evil\\x1b[2K\\nname\r\n");
   expect((await inTerminal(["diff"]).done).stdout).toContain("\x1b[32m+a\\x1b]0;title\\x07\\rb\x1b[0m");
   expect((await inTerminal(["-c", "cat evil*"]).done).stdout).toContain("a\\x1b]0;title");
+  await out(["-c", String.raw`printf 'x\rGIT binary patch\nstill shown\n' > a; printf '\0' > b`]);
+  expect((await inTerminal(["diff", "[ab]"]).done).stdout).toMatch(/\+still shown.*Binary or hidden file/s);
 });

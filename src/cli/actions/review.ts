@@ -34,11 +34,11 @@ export async function status(workspace: Workspace, typed: string[]): Promise<voi
 
 const LINE_COLOURS: Record<string, Colour> = { "+": "green", "-": "red", "@": "cyan" };
 
-/** For people. Binary patches are left out, as git leaves them out. */
+/** For people. Binary patches are left out, as git leaves them out. Only `\n` ends a line: a file may hold `\r`. */
 function forTerminal(patch: string): string {
   let isHeader = false;
   return patch
-    .replace(/^GIT binary patch\n(?:.+\n)+\n/gm, "Binary or hidden file: redirect the diff to get its patch\n")
+    .replace(/(?<=\n)GIT binary patch\n.*?\n\n/gs, "Binary or hidden file: redirect the diff to get its patch\n")
     .replace(/[^\n]+/g, (line) => {
       isHeader = line.startsWith("diff --git") || (isHeader && !line.startsWith("@@"));
       return paint(isHeader ? "bold" : LINE_COLOURS[line.charAt(0)], visible(line, "\t"));

@@ -2,8 +2,9 @@
 
 import { structuredPatch } from "diff";
 
-/** The search takes the square of this in steps, on the caller's thread. Past it, the changed stretch is one hunk. */
+// The search runs on the caller's thread. Past either bound, the whole changed stretch is one hunk.
 const MAX_EDITS = 1500;
+const MAX_SEARCH_MS = 500;
 const CONTEXT = 3;
 
 const linesOf = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? [];
@@ -32,7 +33,7 @@ function oneHunk(before: string, after: string): string {
 
 /** The texts must differ. */
 export function hunks(before: string, after: string): string {
-  const options = { context: CONTEXT, maxEditLength: MAX_EDITS };
+  const options = { context: CONTEXT, maxEditLength: MAX_EDITS, timeout: MAX_SEARCH_MS };
   const patch = before && after && structuredPatch("", "", before, after, undefined, undefined, options);
   if (!patch) return oneHunk(before, after);
   return patch.hunks
