@@ -3,11 +3,11 @@
 // strings and here-documents (it takes a megabyte at most).
 
 import { unescapeText } from "./escapes.js";
-import type { Part } from "./nodes.js";
+import { literal, type Part } from "./nodes.js";
 
 const LONG = 4096;
-const MARK = "__cofferdam_lifted_";
-const MARKS = new RegExp(String.raw`\$\{${MARK}(\d+)\}|${MARK}(\d+)_`, "g");
+/** Lone high surrogates, which no text of ours holds. To the parser they are letters like any other. */
+const MARKS = /\ud800(\d+)\ud801/g;
 
 const HERE_DOCUMENT = /<<(-?)[ \t]*((?:'[^']*'|"[^"]*"|\\.|[^\s;&|<>()'"\\])+)/y;
 const ANSI_STRING = /\$'((?:[^'\\]|\\.)*)'/sy;
@@ -27,7 +27,7 @@ export class Lifted {
   text = "";
   /** The offsets in `text` just after each newline that is outside all quotes and brackets. */
   readonly breaks: number[] = [];
-  readonly #items: { source: string; value: string }[] = [];
+  readonly #items: { source: string; part: Part | undefined }[] = [];
   readonly #open: string[] = [];
   #documents: { delimiter: string; stripTabs: boolean; quoted: boolean }[] = [];
   #at = 0;
@@ -43,16 +43,19 @@ export class Lifted {
   /** Undoes the lifting in a tree parsed from `text`. */
   restore<T>(node: T): T {
     if (this.#items.length === 0) return node;
-    if (typeof node === "string") return node.replace(MARKS, (mark, a, b) => this.#items[a ?? b]?.source ?? mark) as T;
+    if (typeof node === "string") return node.replace(MARKS, (mark, id) => this.#items[id]?.source ?? mark) as T;
     if (typeof node !== "object" || node === null) return node;
-    const part = node as unknown as Part;
-    const item =
-      part.type === "ParameterExpansion" &&
-      part.parameter.startsWith(MARK) &&
-      this.#items[Number(part.parameter.slice(MARK.length))];
-    if (item) return { type: "SingleQuoted", value: item.value } as T;
+    if ("parts" in node && Array.isArray(node.parts)) node.parts = node.parts.flatMap((part) => this.#split(part));
     for (const key in node) node[key] = this.restore(node[key]);
     return node;
+  }
+
+  #split(part: Part): Part[] {
+    if (part.type !== "Literal" || !part.value.includes("\ud800")) return [part];
+    return part.value.split(MARKS).flatMap((piece, index) => {
+      const item = index % 2 === 1 ? this.#items[Number(piece)] : undefined;
+      return piece === "" ? [] : [{ ...(item?.part ?? literal(item?.source ?? piece)) }];
+    });
   }
 
   #copyTo(end: number): void {
@@ -60,13 +63,18 @@ export class Lifted {
     this.#at = end;
   }
 
-  #mark(source: string): string {
-    return `${MARK}${this.#items.push({ source, value: source }) - 1}_`;
+  /** Without a `part`, it comes back as the text that it was. */
+  #mark(source: string, part?: Part): string {
+    return `\ud800${this.#items.push({ source, part }) - 1}\ud801`;
+  }
+
+  #lift(end: number, part: Part): void {
+    this.text += this.#mark(this.source.slice(this.#at, end), part);
+    this.#at = end;
   }
 
   #liftString(end: number, value: string): void {
-    this.text += `\${${MARK}${this.#items.push({ source: this.source.slice(this.#at, end), value }) - 1}}`;
-    this.#at = end;
+    this.#lift(end, { type: "SingleQuoted", value });
   }
 
   #match(pattern: RegExp): RegExpExecArray | null {
