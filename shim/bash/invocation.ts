@@ -58,6 +58,10 @@ export class ShellInvocation implements Invocation {
     return this.#env;
   }
 
+  get umask(): number {
+    return this.shell.umask;
+  }
+
   get direct(): Invocation["direct"] {
     const { fds } = this.shell;
     this.flush();
@@ -85,8 +89,8 @@ export class ShellInvocation implements Invocation {
     return this.read("-");
   }
 
-  unread(bytes: Uint8Array): void {
-    if (this.stdinKind === "file") this.shell.fds.get(0)?.source?.unread(bytes);
+  unread(bytes: Uint8Array, untouched = false): void {
+    if (bytes.length > 0 && (untouched || this.stdinKind === "file")) this.shell.fds.get(0)?.source?.unread(bytes);
   }
 
   out(data: string | Uint8Array): void {
@@ -245,6 +249,7 @@ export async function invoke(command: Command, io: ShellInvocation): Promise<num
     if (error instanceof BrokenPipe && !io.isBuiltin) return SIGPIPE_STATUS;
     if (error instanceof UsageError) {
       io.fail(error.message);
+      if (!io.isBuiltin && /option|operand/.test(error.message)) io.err(`Try '${io.name} --help' for more information.\n`);
       return command.usageStatus ?? (io.isBuiltin ? 2 : 1);
     }
     if (error instanceof WriteError) io.fail(`write error: ${strerror(error.cause.code)}`);

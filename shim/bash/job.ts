@@ -16,6 +16,8 @@ import { encode } from "./text.js";
 
 const POLL_MS = 5;
 const FIRST_PID = 100;
+/** What a background job is counted as, with room for the subshells that it starts. */
+const JOB_BYTES = 256 * 1024;
 
 export const isOutOfMemory = (error: unknown): boolean =>
   error instanceof Error &&
@@ -77,7 +79,7 @@ export class Job {
   adopt(shell: Shell): void {
     this.background.add(shell);
     this.shells.set(shell.pid, shell);
-    if (this.background.size > this.spec.limits.maxCommands) this.exceed("maxCommands");
+    if (this.background.size * JOB_BYTES > this.spec.limits.maxMemoryBytes) this.exceed("maxMemoryBytes");
   }
 
   /** The status of a shell that ended in something that no script can handle. */

@@ -38,7 +38,7 @@ function firstShell(job: Job): Shell {
 async function finish(job: Job): Promise<void> {
   const isQuiet = (): boolean => job.background.size === 0;
   const report = (error: unknown): number => job.statusAfter(error);
-  if (!isQuiet()) await job.tasks.wait(isQuiet, LINGER_MS).catch(report);
+  if (!isQuiet()) await job.tasks.runOthers(LINGER_MS).catch(report);
   while (!isQuiet()) {
     for (const shell of job.background) shell.pendingSignal = SIGKILL;
     await job.tasks.wait(() => true).catch(report);

@@ -7,13 +7,19 @@ import { type Checked, natural, object, optional, string } from "./schema.js";
 export interface ShellSession {
   /** What its last call left, or "" at first. The kernel never reads it. */
   state: string;
-  /** What this call set for itself, and so wins over the state: the job's `cwd`, and these names in its `env`. */
+  /** Whether this call set its `cwd` for itself, and which names in its `env`. */
   overrides: { cwd: boolean; env: string[] };
+}
+
+/** The job's own `cwd` and `env` are the sandbox's. What one call set for itself comes apart, and wins over the state. */
+export interface SessionJob {
+  state: string;
+  overrides: { cwd: string | null; env: Record<string, string> };
 }
 
 export interface BashJob extends JobContext {
   script: string;
-  session: ShellSession | null;
+  session: SessionJob | null;
 }
 
 export const bashOutcome = object({

@@ -27,6 +27,8 @@ export interface Invocation {
   readonly cwd: string;
   /** The exported variables. */
   readonly env: Record<string, string>;
+  /** `kernel` already applies it to what is created. */
+  readonly umask: number;
   readonly kernel: KernelClient;
   readonly job: BashJob;
   /** Where its stdout and stderr lead, if that is straight to the job's own: a child may then write there itself. */
@@ -42,8 +44,11 @@ export interface Invocation {
 
   /** Takes all of standard input. */
   stdin(): Buffer;
-  /** Gives back the end of what was taken from standard input. As on Linux, only a file can take it. */
-  unread(bytes: Uint8Array): void;
+  /**
+   * Gives back the end of what was taken from standard input. As on Linux, only a file can take it, unless
+   * `untouched` says that it was taken on another program's behalf, which never read it.
+   */
+  unread(bytes: Uint8Array, untouched?: boolean): void;
   /** Copies what it keeps. May throw to end the command, when nobody reads any more: let that pass. */
   out(data: string | Uint8Array): void;
   err(data: string | Uint8Array): void;

@@ -89,15 +89,16 @@ export async function runProgram(shell: Shell, argv: string[], caller?: string):
     return status;
   };
   checkTime(shell);
-  if (!admit(shell, argv)) return 126;
   const path = written.includes("/") ? written : searchPath(shell, written).next().value;
+  const name = path === undefined ? undefined : builtInAt(path);
+  // The policy hears one name for a program, by whatever path it was reached.
+  if (!admit(shell, name === undefined || name === written ? argv : [name, ...args])) return 126;
   if (path === undefined) {
     const handler = caller ? undefined : shell.functions.get("command_not_found_handle");
     if (handler) return callFunction(shell, handler, [handler.node.name, ...argv]);
     const advice = adviceFor(written);
     return refuse(`${caller ? strerror("ENOENT") : "command not found"}${advice ? `. ${advice}` : ""}`, 127);
   }
-  const name = builtInAt(path);
   if (name !== undefined) {
     const command = inOwnGuest(shell, name) ?? withRealFiles(shell, name, loaded.get(name) ?? (await load(name)));
     const status = await invoke(command, new ShellInvocation(shell, name, args, false));

@@ -1,6 +1,6 @@
 // Carries a shell's state from one call of `sandbox.shell()` to the next, as text that the kernel keeps.
 
-import type { ShellSession } from "../../protocol/bash.js";
+import type { SessionJob } from "../../protocol/bash.js";
 import { ShellArray } from "./arrays.js";
 import type { Shell, ShellFunction } from "./shell.js";
 import type { Variable } from "./variables.js";
@@ -45,37 +45,28 @@ function restore(shell: Shell, text: string): void {
  * Puts the session's state into a new shell, and returns the way to save it again. What the call set for itself
  * holds for that call alone, unless its script changed it.
  */
-export function resumeSession(shell: Shell, { state, overrides }: ShellSession): () => string {
+export function resumeSession(shell: Shell, { state, overrides }: SessionJob): () => string {
   const { all } = shell.variables;
-  const { cwd } = shell;
-  const names = overrides.cwd ? [...overrides.env, "PWD"] : overrides.env;
-  const own = names.map((name) => [name, all.get(name) as Variable] as const);
   // Aliases are for a shell that someone types at, and this is one.
   if (state === "") shell.setOption("expand_aliases", true);
   else restore(shell, state);
-  const before = {
-    cwd: shell.cwd,
-    logicalCwd: shell.logicalCwd,
-    variables: new Map(names.map((name) => [name, all.get(name)])),
-  };
-  for (const [name, variable] of own) all.set(name, variable);
-  if (overrides.cwd) shell.cwd = shell.logicalCwd = cwd;
+  const { cwd, logicalCwd } = shell;
+  const given = Object.entries({ ...overrides.env, ...(overrides.cwd !== null && { PWD: overrides.cwd }) });
+  const own = given.map(([name, value]) => ({ name, hidden: all.get(name), variable: { value, flags: "x" } }));
+  for (const { name, variable } of own) all.set(name, variable);
+  if (overrides.cwd !== null) shell.cwd = shell.logicalCwd = overrides.cwd;
 
   return () => {
-    const variables = new Map(all);
-    for (const [name, variable] of own) {
+    for (const { name, hidden, variable } of own) {
       if (all.get(name) !== variable) continue;
-      const previous = state === "" && name !== "PWD" ? undefined : before.variables.get(name);
-      if (previous) variables.set(name, previous);
-      else variables.delete(name);
+      if (hidden) all.set(name, hidden);
+      else all.delete(name);
+      if (name === "PWD") Object.assign(shell, { cwd, logicalCwd });
     }
     const { args, directoryStack, umask, status, startedAt } = shell;
-    const place = all.get("PWD") === variables.get("PWD") ? shell : before;
     return JSON.stringify({
-      ...{ args, directoryStack, umask, status, startedAt },
-      cwd: place.cwd,
-      logicalCwd: place.logicalCwd,
-      variables: [...variables].map(([name, variable]) => [name, saveVariable(variable)]),
+      ...{ cwd: shell.cwd, logicalCwd: shell.logicalCwd, args, directoryStack, umask, status, startedAt },
+      variables: [...all].map(([name, variable]) => [name, saveVariable(variable)]),
       functions: [...shell.functions],
       aliases: [...shell.aliases],
       traps: [...shell.traps],

@@ -24,6 +24,16 @@ export class Tasks {
     return this.#waiting.length > 0;
   }
 
+  /** Lets the others run for as long as any of them has something to do within `ms`. */
+  async runOthers(ms: number): Promise<void> {
+    const end = this.#now + ms;
+    for (;;) {
+      const next = this.#waiting.reduce((soonest, each) => Math.min(soonest, each.isReady() ? 0 : each.wakeAt), Infinity);
+      if (next > end) return;
+      await this.wait(() => false, Math.max(0, next - this.#now));
+    }
+  }
+
   /** `work` starts when the running task next gives way. It must not reject. */
   start(work: () => Promise<void>): void {
     const resume = (): void => queueMicrotask(() => void work().then(() => this.#dispatch()));
