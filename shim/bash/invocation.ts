@@ -249,7 +249,8 @@ export async function invoke(command: Command, io: ShellInvocation): Promise<num
     if (error instanceof BrokenPipe && !io.isBuiltin) return SIGPIPE_STATUS;
     if (error instanceof UsageError) {
       io.fail(error.message);
-      if (!io.isBuiltin && /option|operand/.test(error.message)) io.err(`Try '${io.name} --help' for more information.\n`);
+      if (!io.isBuiltin && /option|operand/.test(error.message))
+        io.err(`Try '${io.name} --help' for more information.\n`);
       return command.usageStatus ?? (io.isBuiltin ? 2 : 1);
     }
     if (error instanceof WriteError) io.fail(`write error: ${strerror(error.cause.code)}`);

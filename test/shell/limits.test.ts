@@ -33,7 +33,8 @@ describe("maxLoopIterations", () => {
 
   test("awk, sed, jq and seq are not bound by it", async () => {
     const sandbox = await create({ preset: "strict" });
-    const script = "seq 20000 | sed 's/1/2/' | wc -l; awk 'BEGIN{for(i=0;i<20000;i++)n++; print n}'; jq -n '[range(20000)]|length'";
+    const script =
+      "seq 20000 | sed 's/1/2/' | wc -l; awk 'BEGIN{for(i=0;i<20000;i++)n++; print n}'; jq -n '[range(20000)]|length'";
     expect((await sandbox.bash(script)).stdout).toBe("20000\n".repeat(3));
   });
 });
@@ -61,7 +62,7 @@ describe("exhaustion", () => {
     ["s=x; while :; do s=$s$s; done", "maxMemoryBytes"],
     ["s=$(printf '%999999s'); while :; do a+=(\"$RANDOM${s^^}\"); done", "maxMemoryBytes"],
     ["s=$(printf '%999999s'); while :; do declare v$((i++))=\"$s\"; done", "maxMemoryBytes"],
-    ["a=(x); while :; do a+=(\"${a[@]}\"); done", "maxMemoryBytes"],
+    ['a=(x); while :; do a+=("${a[@]}"); done', "maxMemoryBytes"],
     ['f() { f "$@" "$@"; }; f x', "maxMemoryBytes"],
     ["s=$(printf '%99999s'); echo \"${s// /$s}\"", "maxMemoryBytes"],
     ["x=$(yes)", "maxMemoryBytes"],
@@ -74,7 +75,7 @@ describe("exhaustion", () => {
     [`echo ${"{a,b}".repeat(40)}`, "maxMemoryBytes"],
     ["f() { f; }; f", "maxMemoryBytes"],
     ["f() { echo $(f); }; f", "maxMemoryBytes"],
-    ["x='eval \"$x\"'; eval \"$x\"", "maxMemoryBytes"],
+    ['x=\'eval "$x"\'; eval "$x"', "maxMemoryBytes"],
     ["echo '. ./s' > s; . ./s", "maxMemoryBytes"],
     ["while :; do sleep 100 & done", "maxMemoryBytes"],
     ["echo 'bash s' > s; bash s", "maxNestedCommands"],

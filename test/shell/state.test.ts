@@ -41,13 +41,15 @@ describe("sandbox.shell()", () => {
   test("runs its EXIT trap when it exits, and only then", async () => {
     const shell = (await create()).shell();
     const outputs = [];
-    for (const script of ["trap 'echo bye' EXIT", "true", "exit", "exit"]) outputs.push((await shell.bash(script)).stdout);
+    for (const script of ["trap 'echo bye' EXIT", "true", "exit", "exit"])
+      outputs.push((await shell.bash(script)).stdout);
     expect(outputs).toEqual(["", "", "bye\n", ""]);
   });
 });
 
 describe("deterministic", () => {
-  const script = "echo $RANDOM $(echo $RANDOM) $SRANDOM $$; uuidgen; head -c 4 /dev/urandom | base64; echo $EPOCHREALTIME";
+  const script =
+    "echo $RANDOM $(echo $RANDOM) $SRANDOM $$; uuidgen; head -c 4 /dev/urandom | base64; echo $EPOCHREALTIME";
   const run = async (deterministic) => (await (await create({ deterministic })).bash(script)).stdout;
 
   test("a seed repeats every run, and another seed does not", async () => {
@@ -59,7 +61,9 @@ describe("deterministic", () => {
 
   test("the clock and the host name are the sandbox's", async () => {
     const sandbox = await create({ deterministic: { startTime: "2030-01-02T03:04:05Z", hostname: "box" } });
-    const { stdout } = await sandbox.bash("printf '%(%F %T)T\\n'; echo $EPOCHSECONDS $SECONDS $HOSTNAME; hostname; uname -n");
+    const { stdout } = await sandbox.bash(
+      "printf '%(%F %T)T\\n'; echo $EPOCHSECONDS $SECONDS $HOSTNAME; hostname; uname -n",
+    );
     expect(stdout).toBe("2030-01-02 03:04:05\n1893553445 0 box\nbox\nbox\n");
   });
 });
@@ -103,7 +107,9 @@ describe("programs", () => {
   });
 
   test("names that mean something to JavaScript are names like any other", async () => {
-    const { stdout } = await (await create()).bash("__proto__=1 constructor=2; echo $__proto__ $constructor; toString; echo $?");
+    const { stdout } = await (await create()).bash(
+      "__proto__=1 constructor=2; echo $__proto__ $constructor; toString; echo $?",
+    );
     expect(stdout).toBe("1 2\n127\n");
   });
 });

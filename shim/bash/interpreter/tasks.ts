@@ -28,7 +28,10 @@ export class Tasks {
   async runOthers(ms: number): Promise<void> {
     const end = this.#now + ms;
     for (;;) {
-      const next = this.#waiting.reduce((soonest, each) => Math.min(soonest, each.isReady() ? 0 : each.wakeAt), Infinity);
+      const next = this.#waiting.reduce(
+        (soonest, each) => Math.min(soonest, each.isReady() ? 0 : each.wakeAt),
+        Infinity,
+      );
       if (next > end) return;
       await this.wait(() => false, Math.max(0, next - this.#now));
     }
