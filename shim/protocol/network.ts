@@ -1,6 +1,6 @@
 // System calls that reach the network. Guests have no sockets: the kernel makes each HTTP request for them.
 
-import { array, boolean, type Checked, natural, number, object, optional, returns, string } from "./schema.js";
+import { array, boolean, type Checked, number, object, oneOf, optional, returns, string } from "./schema.js";
 
 /** Each character of a value is one byte on the wire. */
 const header = object({ name: string, value: string });
@@ -10,8 +10,7 @@ const httpRequest = object({
   method: string,
   url: string,
   headers: array(header),
-  followRedirects: boolean,
-  maxRedirects: optional(natural),
+  followRedirects: optional(oneOf(false)),
   timeoutMs: optional(number),
   /** For each attempt to connect, the TLS handshake included. */
   connectTimeoutMs: optional(number),

@@ -2,9 +2,9 @@
 
 import { Buffer } from "node:buffer";
 import { headerValue } from "../../../protocol/network.js";
-import { nextHop } from "../../../protocol/redirect.js";
 import type { Invocation } from "../command.js";
 import type { CurlError } from "./curl-options.js";
+import { nextHop } from "./redirect.js";
 import { headLines, type Transfer } from "./transfer.js";
 
 const block = (lines: string[], prefix = ""): Buffer =>

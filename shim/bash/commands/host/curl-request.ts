@@ -2,11 +2,11 @@
 
 import { Buffer } from "node:buffer";
 import { posix } from "node:path";
-import type { Hop } from "../../../protocol/redirect.js";
 import { decode, encode } from "../../text.js";
 import type { Invocation } from "../command.js";
 import { UsageError } from "../options.js";
 import { type CurlOptions, withFile } from "./curl-options.js";
+import type { Hop } from "./redirect.js";
 import { basicAuth, mergeHeaders } from "./transfer.js";
 
 export const VERSION = "7.88.1";

@@ -2,7 +2,6 @@
 
 import { Buffer } from "node:buffer";
 import { type HttpErrorKind, headerValue } from "../../../protocol/network.js";
-import type { Hop } from "../../../protocol/redirect.js";
 import { decode } from "../../text.js";
 import type { Command, Invocation } from "../command.js";
 import { UsageError } from "../options.js";
@@ -11,6 +10,7 @@ import { expandUrl } from "./curl-glob.js";
 import { CurlError, type CurlOptions, parse, TABLE, withFile } from "./curl-options.js";
 import { headerBytes, trace, writeOut } from "./curl-report.js";
 import { requestMaker, VERSION } from "./curl-request.js";
+import type { Hop } from "./redirect.js";
 import {
   headerOf,
   makeFoldersAbove,

@@ -4,11 +4,11 @@ import { Buffer } from "node:buffer";
 import { posix } from "node:path";
 import { Errno } from "../../../protocol/errno.js";
 import { type Header, type HttpErrorKind, type HttpHead, headerValue } from "../../../protocol/network.js";
-import { type Hop, nextHop } from "../../../protocol/redirect.js";
 import { encode } from "../../text.js";
 import type { Invocation } from "../command.js";
 import { UsageError } from "../options.js";
 import type { CookieJar } from "./cookie-jar.js";
+import { type Hop, nextHop } from "./redirect.js";
 
 export interface TransferSettings {
   /** Unset: redirects are not followed. */

@@ -3,11 +3,11 @@
 import { Buffer } from "node:buffer";
 import { unescape as percentDecode } from "node:querystring";
 import type { HttpHead } from "../../../protocol/network.js";
-import type { Hop } from "../../../protocol/redirect.js";
 import { decode, encode } from "../../text.js";
 import type { Command, Invocation } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
 import { CookieJar } from "./cookie-jar.js";
+import type { Hop } from "./redirect.js";
 import {
   basicAuth,
   headLines,

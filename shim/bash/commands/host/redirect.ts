@@ -1,7 +1,7 @@
-// What a redirect makes of a request. The kernel follows redirects by this, and so do guests that show each hop.
+// What a redirect makes of a request.
 
 import { Buffer } from "node:buffer";
-import { type Header, type HttpHead, headerValue } from "./network.js";
+import { type Header, type HttpHead, headerValue } from "../../../protocol/network.js";
 
 export interface Hop {
   method: string;
