@@ -1,4 +1,5 @@
 // System calls that reach the network. Guests have no sockets: the kernel makes each HTTP request for them.
+// It follows no redirect, so each hop is a request of its own and is judged as one.
 
 import { array, boolean, type Checked, number, object, oneOf, optional, returns, string } from "./schema.js";
 
@@ -19,8 +20,7 @@ const httpRequest = object({
 });
 export type HttpRequest = Checked<typeof httpRequest>;
 
-export type HttpErrorKind =
-  "denied" | "invalid" | "resolve" | "connect" | "tls" | "transfer" | "timeout" | "too_large" | "redirects";
+export type HttpErrorKind = "denied" | "invalid" | "resolve" | "connect" | "tls" | "transfer" | "timeout" | "too_large";
 
 export interface HttpHead {
   status: number;

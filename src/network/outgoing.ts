@@ -1,8 +1,7 @@
 // Checks the form of a guest's request, so that what reaches the server is the one request that the rules judged.
 
 import { unescape as percentDecode } from "node:querystring";
-import { type Header, headerValue } from "../../shim/protocol/network.js";
-import type { Hop } from "../../shim/protocol/redirect.js";
+import { type Header, type HttpRequest, headerValue } from "../../shim/protocol/network.js";
 import { show } from "../validate.js";
 import { HttpFailure } from "./failure.js";
 
@@ -57,11 +56,11 @@ function checkHeaders(headers: readonly Header[], url: URL): void {
   }
 }
 
-export function checkOutgoing(hop: Hop): Outgoing {
-  const url = parseUrl(hop.url);
-  const method = parseMethod(hop.method);
-  checkHeaders(hop.headers, url);
-  const headers = hop.headers.filter(({ name }) => !FRAMING.test(name));
+export function checkOutgoing(request: HttpRequest, body: Uint8Array): Outgoing {
+  const url = parseUrl(request.url);
+  const method = parseMethod(request.method);
+  checkHeaders(request.headers, url);
+  const headers = request.headers.filter(({ name }) => !FRAMING.test(name));
   if ((url.username || url.password) && headerValue(headers, "authorization") === undefined) {
     const credentials = Buffer.from(percentDecode(`${url.username}:${url.password}`));
     headers.push({ name: "Authorization", value: `Basic ${credentials.toString("base64")}` });
@@ -69,5 +68,5 @@ export function checkOutgoing(hop: Hop): Outgoing {
   Object.assign(url, { username: "", password: "", hash: "" });
   const overrides = headers.filter(({ name }) => METHOD_OVERRIDE.test(name));
   const methods = [method, ...overrides.map(({ value }) => parseMethod(value.trim()))];
-  return { method, methods: [...new Set(methods)], url, headers, body: hop.body };
+  return { method, methods: [...new Set(methods)], url, headers, body };
 }

@@ -1,9 +1,8 @@
-// Carries out a guest's request, putting each hop to the rules and the policy.
+// Carries out a guest's request, if the rules and the policy allow it.
 
 import { isIP } from "node:net";
 import { Errno, strerror } from "../../shim/protocol/errno.js";
-import type { HttpHead, HttpReply, HttpRequest } from "../../shim/protocol/network.js";
-import { type Hop, nextHop } from "../../shim/protocol/redirect.js";
+import type { HttpReply, HttpRequest } from "../../shim/protocol/network.js";
 import type { Kernel } from "../kernel.js";
 import { Call } from "../runtime/call.js";
 import { addressesOf, isPublic } from "./addresses.js";
@@ -11,9 +10,6 @@ import { HttpFailure } from "./failure.js";
 import { checkOutgoing, type Outgoing } from "./outgoing.js";
 import { type Target, targetOf } from "./rule.js";
 import { send } from "./send.js";
-
-const DEFAULT_REDIRECTS = 20;
-const MAX_REDIRECTS = 50;
 
 /** The addresses that the request may go to. A name is looked up only once it is allowed, since a lookup carries data too. */
 async function admit({ network, policy }: Kernel, call: Call, { method, methods, url }: Outgoing): Promise<string[]> {
@@ -51,22 +47,6 @@ async function admit({ network, policy }: Kernel, call: Call, { method, methods,
   return addresses.filter((address) => !refusalAt(address));
 }
 
-async function follow(kernel: Kernel, call: Call, request: HttpRequest, first: Hop, signal: AbortSignal) {
-  const { followRedirects, maxRedirects = DEFAULT_REDIRECTS, decompress = false, connectTimeoutMs } = request;
-  const most = Math.min(maxRedirects, MAX_REDIRECTS);
-  for (let hop = first, redirects = 0; ; redirects++) {
-    const outgoing = checkOutgoing(hop);
-    const addresses = await admit(kernel, call, outgoing);
-    if (call.stopped) throw call.stopped;
-    const receiving = { maxBytes: kernel.limits.maxResponseBytes, decompress, connectTimeoutMs, signal };
-    const response: { head: HttpHead; body: Buffer } = await call.race(send(outgoing, addresses, receiving));
-    const next = followRedirects && nextHop({ ...hop, method: outgoing.method }, response.head);
-    if (!next) return response;
-    if (redirects === most) throw new HttpFailure("redirects", `Maximum (${most}) redirects followed`);
-    hop = next;
-  }
-}
-
 /** Rejects only when `call` is stopped. */
 export async function performRequest(
   kernel: Kernel,
@@ -74,13 +54,22 @@ export async function performRequest(
   request: HttpRequest,
   body: Uint8Array,
 ): Promise<{ reply: HttpReply; body?: Buffer }> {
-  const { method, url, headers } = request;
+  const { decompress = false, connectTimeoutMs } = request;
   const timeoutMs = Math.max(1, Math.ceil(request.timeoutMs ?? Infinity));
   const own = timeoutMs === Infinity ? call : new Call({ ...call.settings, timeoutMs }, call);
   const controller = new AbortController();
   const unsubscribe = own.onStop(() => controller.abort());
   try {
-    const response = await follow(kernel, own, request, { method, url, headers, body }, controller.signal);
+    const outgoing = checkOutgoing(request, body);
+    const addresses = await admit(kernel, own, outgoing);
+    if (own.stopped) throw own.stopped;
+    const receiving = {
+      maxBytes: kernel.limits.maxResponseBytes,
+      decompress,
+      connectTimeoutMs,
+      signal: controller.signal,
+    };
+    const response = await own.race(send(outgoing, addresses, receiving));
     return { reply: { ok: true, ...response.head }, body: response.body };
   } catch (error) {
     if (call.stopped) throw call.stopped;

@@ -1,7 +1,7 @@
 // `curl`, for HTTP and HTTPS. The kernel makes each request, under the sandbox's network rules.
 
 import { Buffer } from "node:buffer";
-import { type HttpErrorKind, headerValue } from "../../../protocol/network.js";
+import { headerValue } from "../../../protocol/network.js";
 import { decode } from "../../text.js";
 import type { Command, Invocation } from "../command.js";
 import { UsageError } from "../options.js";
@@ -12,6 +12,7 @@ import { headerBytes, trace, writeOut } from "./curl-report.js";
 import { requestMaker, VERSION } from "./curl-request.js";
 import type { Hop } from "./redirect.js";
 import {
+  type FailureKind,
   headerOf,
   makeFoldersAbove,
   numberOf,
@@ -24,7 +25,7 @@ import {
   withScheme,
 } from "./transfer.js";
 
-const STATUS: Record<HttpErrorKind, number> = {
+const STATUS: Record<FailureKind, number> = {
   invalid: 3,
   resolve: 6,
   denied: 7,

@@ -10,6 +10,8 @@ import { UsageError } from "../options.js";
 import type { CookieJar } from "./cookie-jar.js";
 import { type Hop, nextHop } from "./redirect.js";
 
+export type FailureKind = HttpErrorKind | "redirects";
+
 export interface TransferSettings {
   /** Unset: redirects are not followed. */
   maxRedirects: number | undefined;
@@ -27,7 +29,7 @@ export interface Transfer {
   /** The last that was asked for. */
   url: string;
   body: Buffer;
-  failure?: { kind: HttpErrorKind; message: string };
+  failure?: { kind: FailureKind; message: string };
 }
 
 export function transfer(io: Invocation, first: Hop, settings: TransferSettings): Transfer {
@@ -36,7 +38,7 @@ export function transfer(io: Invocation, first: Hop, settings: TransferSettings)
   const exchanges: Transfer["exchanges"] = [];
   for (let hop = first; ; ) {
     const { method, url, body } = hop;
-    const failed = (kind: HttpErrorKind, message: string) => ({
+    const failed = (kind: FailureKind, message: string) => ({
       exchanges,
       url,
       body: Buffer.alloc(0),
@@ -46,7 +48,7 @@ export function transfer(io: Invocation, first: Hop, settings: TransferSettings)
     const timeout = deadline < Infinity && { timeoutMs: deadline - performance.now() };
     const head = io.kernel.call(
       "httpRequest",
-      [{ method, url, headers, followRedirects: false, decompress, connectTimeoutMs, ...timeout }],
+      [{ method, url, headers, decompress, connectTimeoutMs, ...timeout }],
       body,
     );
     if (!head.ok) return failed(head.kind, head.message);
