@@ -67,11 +67,12 @@ export interface Request<Parsed> {
 export function readRequest<Parsed extends JqOptions>(
   io: Invocation,
   parse: (args: string[]) => Parsed,
+  args = io.args,
 ): Request<Parsed> {
   const named: JsonObject = new Map();
   const rest: string[] = [];
   let operandsBefore = Number.POSITIVE_INFINITY;
-  for (const words = [...io.args]; words.length > 0; ) {
+  for (const words = [...args]; words.length > 0; ) {
     const word = words.shift() as string;
     if (/^--(arg|argjson|argfile|slurpfile|rawfile)$/.test(word)) {
       const [name, value] = words.splice(0, 2);

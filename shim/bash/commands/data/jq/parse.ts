@@ -46,7 +46,7 @@ const pipe = (left: Node, right: Node): Node => ({ is: "pipe", left, right });
 const index = (target: Node, key: Node, optional = false): Node => ({ is: "index", target, key, optional });
 
 /** From the loosest to the tightest. */
-const LEVELS: [kind: (Node & { left: Node })["is"], ...operators: string[]][] = [
+const LEVELS: [kind: Extract<Node, { left: Node }>["is"], ...operators: string[]][] = [
   ["comma", ","],
   ["alternative", "//"],
   ["assign", "=", "|=", "+=", "-=", "*=", "/=", "%=", "//="],
