@@ -7,7 +7,7 @@ import { Errno, strerror } from "../protocol/errno.js";
 import type { Captured, Command, Invocation, RunOptions } from "./commands/command.js";
 import { UsageError } from "./commands/options.js";
 import { writeFile } from "./file-io.js";
-import type { Element } from "./interpreter/assignments.js";
+import type { Declaration } from "./interpreter/assignments.js";
 import { BrokenPipe, ShellError, SIGPIPE_STATUS } from "./interpreter/control.js";
 import { runProgram, runsOtherCommands } from "./interpreter/programs.js";
 import { runShell } from "./interpreter/run.js";
@@ -45,8 +45,8 @@ export class ShellInvocation implements Invocation {
     readonly name: string,
     readonly args: string[],
     readonly isBuiltin: boolean,
-    /** The elements of those arguments that are `name=(…)`, by index. */
-    readonly lists?: Map<number, Element[]>,
+    /** For `declare` and its kin: see `expandDeclarations`. */
+    readonly details?: Map<number, Declaration>,
   ) {
     this.cwd = shell.cwd;
     this.kernel = shell.kernel;

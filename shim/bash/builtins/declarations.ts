@@ -2,13 +2,14 @@
 
 import { UsageError } from "../commands/options.js";
 import { expandText } from "../expand/words.js";
-import { assignList, type Element } from "../interpreter/assignments.js";
+import { assignList, type Declaration, expandDeclarations } from "../interpreter/assignments.js";
 import { ShellError } from "../interpreter/control.js";
 import type { Shell } from "../interpreter/shell.js";
 import { splitReference, type Variable } from "../interpreter/variables.js";
 import type { ShellCommand, ShellInvocation } from "../invocation.js";
 import { doubleQuote, quoteIfNeeded } from "../syntax/escapes.js";
 import { isName } from "../syntax/nodes.js";
+import { parseScript } from "../syntax/parse.js";
 import { printFunction } from "../syntax/print.js";
 import { parseFlags } from "./flags.js";
 
@@ -21,6 +22,7 @@ export function attributesOf({ value, flags }: Variable): string {
 
 export function valueText({ value }: Variable, quote = doubleQuote): string {
   if (typeof value !== "object") return value === undefined ? "" : `=${quote(value)}`;
+  if (value.isUnset) return "";
   const keyText = (key: string): string => (quoteIfNeeded(key) === key ? key : doubleQuote(key));
   const elements = value.keys().map((key) => `[${keyText(key)}]=${doubleQuote(value.get(key) ?? "")}`);
   return `=(${elements.join(" ")}${value.associative && value.size > 0 ? " " : ""})`;
@@ -61,10 +63,11 @@ function declareFunctions(io: ShellInvocation, names: string[], on: string, off:
   }
 }
 
-function declareOne(io: ShellInvocation, arg: string, list: Element[] | undefined, on: string, off: string): void {
+function declareOne(io: ShellInvocation, arg: string, detail: Declaration | undefined, on: string, off: string): void {
   const { shell } = io;
   const { variables } = shell;
-  const [, written, subscript, operator, text = ""] = /^([A-Za-z_]\w*)(?:\[(.+?)\])?(?:(\+?=)(.*))?$/s.exec(arg) ?? [];
+  const [, written, subscript = detail?.subscript, operator, text = ""] =
+    /^([A-Za-z_]\w*)(?:\[(.+?)\])?(?:(\+?=)(.*))?$/s.exec(arg) ?? [];
   if (written === undefined) throw new ShellError(`\`${arg}': not a valid identifier`);
   const isScoped = io.name !== "export" && io.name !== "readonly";
   if (isScoped && !on.includes("g")) variables.makeLocal(written, true);
@@ -78,7 +81,7 @@ function declareOne(io: ShellInvocation, arg: string, list: Element[] | undefine
   if (/[aA]/.test(on) && typeof value !== "object") variables.makeArray(name, on.includes("A"));
   const attributes = on.replace(/[^itxlu]/g, "");
   variables.setFlags(name, attributes, off + (on.includes("l") ? "u" : on.includes("u") ? "l" : ""));
-  if (list) assignList(shell, name, list, operator === "+=");
+  if (detail?.elements) assignList(shell, name, detail.elements, operator === "+=");
   else if (operator && on.includes("n")) {
     if (!isName(splitReference(text)[0])) throw new ShellError(`\`${text}': invalid variable name for name reference`);
     variables.setFlags(name, "", "n");
@@ -89,7 +92,7 @@ function declareOne(io: ShellInvocation, arg: string, list: Element[] | undefine
 
 const declarer =
   (letters: string, implied = ""): ShellCommand =>
-  (io) => {
+  async (io) => {
     let [on, off, index] = ["", "", 0];
     for (; /^[-+]./.test(io.args[index] ?? ""); ) {
       const word = io.args[index++] as string;
@@ -104,12 +107,22 @@ const declarer =
     if (io.name === "local" && io.shell.frames.every(({ name }) => name === "source"))
       return io.fail("can only be used in a function");
     const operands = io.args.slice(index);
+    if (io.name === "local" && operands.length === 0) {
+      const names = io.shell.variables.localNames();
+      return names.length > 0 ? printVariables(io, names, "") : 0;
+    }
     if (/[fF]/.test(on)) return declareFunctions(io, operands, on, off);
     if (operands.length === 0 || (on.includes("p") && !implied))
       return printVariables(io, operands, on.replace(/[pg]/g, ""));
     for (; index < io.args.length; index++) {
       try {
-        declareOne(io, io.args[index] as string, io.lists?.get(index), on, off);
+        const arg = io.args[index] as string;
+        const detail = io.details?.get(index);
+        // With -a or -A, a list may also come as text.
+        const [line] = /[aA]/.test(on) && /^\w+\+?=\(.*\)$/s.test(arg) ? parseScript(`declare ${arg}`) : [];
+        const command = Array.isArray(line) ? line[0]?.pipelines[0]?.commands[0] : undefined;
+        const parsed = command?.type === "SimpleCommand" ? await expandDeclarations(io.shell, command.args) : undefined;
+        declareOne(io, arg, parsed?.details.get(0) ?? detail, on, off);
       } catch (error) {
         if (!(error instanceof ShellError) || error.fatal) throw error;
         io.fail(error.message);

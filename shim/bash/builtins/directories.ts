@@ -51,13 +51,15 @@ const cd: ShellCommand = (io) => {
 
 const stackOf = (shell: Shell): string[] => [shell.logicalCwd, ...shell.directoryStack];
 
-function printStack(io: ShellInvocation, flags = new Map<string, string>()): void {
+function printStack(io: ShellInvocation, flags = new Map<string, string>(), only?: string): void {
   const home = io.shell.variables.get("HOME");
   const shown = stackOf(io.shell).map((path, index) => {
     const isHome = home && !flags.has("l") && `${path}/`.startsWith(`${home}/`);
     return (flags.has("v") ? `${String(index).padStart(2)}  ` : "") + (isHome ? `~${path.slice(home.length)}` : path);
   });
-  io.out(`${shown.join(flags.has("p") || flags.has("v") ? "\n" : " ")}\n`);
+  const one = only && (shown[positionIn(shown, only) ?? -1] ?? "");
+  if (one === "") io.fail(`${only}: directory stack index out of range`);
+  else io.out(`${one ?? shown.join(flags.has("p") || flags.has("v") ? "\n" : " ")}\n`);
 }
 
 /** Makes the first of `stack` the working directory. */
@@ -79,9 +81,13 @@ export const directoryBuiltins: Record<string, ShellCommand> = {
   },
 
   dirs(io) {
-    const { flags } = parseFlags(io.args, "clpv");
+    const index = io.args.find((word) => /^[-+]\d+$/.test(word));
+    const { flags } = parseFlags(
+      io.args.filter((word) => word !== index),
+      "clpv",
+    );
     if (flags.has("c")) io.shell.directoryStack = [];
-    else printStack(io, flags);
+    else printStack(io, flags, index);
   },
 
   pushd(io) {
@@ -102,6 +108,8 @@ export const directoryBuiltins: Record<string, ShellCommand> = {
     const position = positionIn(stack, io.args[0] ?? "+0");
     if (stack.length === 1) return io.fail("directory stack empty");
     if (stack[position ?? -1] === undefined) return io.fail(`${io.args[0]}: invalid argument`);
-    setStack(io, stack.toSpliced(position as number, 1));
+    if (position === 0) return setStack(io, stack.slice(1));
+    io.shell.directoryStack = stack.toSpliced(position as number, 1).slice(1);
+    printStack(io);
   },
 };

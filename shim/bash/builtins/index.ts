@@ -1,6 +1,7 @@
 // The commands that are part of the shell.
 
 import type { ShellCommand } from "../invocation.js";
+import { completionBuiltins } from "./completion.js";
 import { controlBuiltins } from "./control.js";
 import { declarationBuiltins } from "./declarations.js";
 import { directoryBuiltins } from "./directories.js";
@@ -15,6 +16,7 @@ import { test } from "./test.js";
 
 export const builtins = new Map<string, ShellCommand>(
   Object.entries({
+    ...completionBuiltins,
     ...controlBuiltins,
     ...declarationBuiltins,
     ...directoryBuiltins,

@@ -1,8 +1,6 @@
 // The builtins that say what a name means, or make an alias of it.
 
 import { commandNames } from "../commands/index.js";
-import { glob } from "../expand/glob.js";
-import { escapePattern } from "../expand/pattern.js";
 import { searchPath } from "../interpreter/programs.js";
 import type { Shell } from "../interpreter/shell.js";
 import type { ShellCommand, ShellInvocation } from "../invocation.js";
@@ -11,7 +9,8 @@ import { printFunction } from "../syntax/print.js";
 import { parseFlags } from "./flags.js";
 import { builtins } from "./index.js";
 
-const KEYWORDS = "if then else elif fi case esac for while until do done in function time { } ! [[ ]]".split(" ");
+export const KEYWORDS =
+  "if then else elif fi case esac for select while until do done in function time { } ! [[ ]]".split(" ");
 
 interface Meaning {
   kind: "alias" | "keyword" | "function" | "builtin" | "file";
@@ -84,46 +83,23 @@ const unalias: ShellCommand = (io) => {
 
 /** Commands are looked up every time, so there is nothing to remember or forget. */
 const hash: ShellCommand = (io) => {
-  for (const name of parseFlags(io.args, "dr").operands)
-    if (meaningsOf(io.shell, name).length === 0) io.fail(`${name}: not found`);
+  const { flags, operands } = parseFlags(io.args, "dlrt");
+  if (io.args.length === 0) io.out("hash: hash table empty\n");
+  for (const name of operands) {
+    const meanings = meaningsOf(io.shell, name);
+    if (meanings.length === 0) io.fail(`${name}: not found`);
+    else if (flags.has("t")) io.out(`${meanings.find(({ kind }) => kind === "file")?.short ?? name}\n`);
+  }
 };
 
-const ACTIONS: Record<string, string> = {
-  alias: "a",
-  builtin: "b",
-  command: "c",
-  directory: "d",
-  export: "e",
-  file: "f",
-  function: "F",
-  keyword: "k",
-  variable: "v",
-};
-
-const compgen: ShellCommand = (io) => {
-  const { shell } = io;
-  const { flags, operands } = parseFlags(io.args, "abcdefkvA:G:W:");
-  const [start = ""] = operands;
-  const action = flags.get("A");
-  if (action !== undefined && !Object.hasOwn(ACTIONS, action)) return io.fail(`${action}: invalid action name`);
-  const lists: Record<string, () => Iterable<string>> = {
-    a: () => [...shell.aliases.keys()].sort(),
-    b: () => [...builtins.keys()].sort(),
-    c: () => new Set([...shell.functions.keys(), ...builtins.keys(), ...commandNames]),
-    d: () => glob(shell, `${escapePattern(start)}*/`).map((path) => path.slice(0, -1)),
-    e: () => Object.keys(shell.variables.exported()).sort(),
-    f: () => glob(shell, `${escapePattern(start)}*`),
-    F: () => [...shell.functions.keys()].sort(),
-    G: () => glob(shell, flags.get("G") ?? ""),
-    k: () => KEYWORDS,
-    v: () => [...shell.variables.all.keys()].sort(),
-    W: () => flags.get("W")?.match(/\S+/g) ?? [],
-  };
-  const found = [...flags.keys()]
-    .flatMap((letter) => [...(lists[letter === "A" ? (ACTIONS[action ?? ""] ?? "") : letter]?.() ?? [])])
-    .filter((word) => word.startsWith(start));
-  io.out(found.map((word) => `${word}\n`).join(""));
-  return Number(found.length === 0);
+const enable: ShellCommand = (io) => {
+  const { flags, operands } = parseFlags(io.args, "anp");
+  for (const name of operands) {
+    if (!builtins.has(name)) io.fail(`${name}: not a shell builtin`);
+    else if (flags.has("n")) io.fail(`${name}: builtins cannot be turned off here. Use \`env ${name}'`);
+  }
+  if (operands.length === 0 && !flags.has("n"))
+    for (const name of [...builtins.keys()].sort()) io.out(`enable ${name}\n`);
 };
 
 const help: ShellCommand = (io) => {
@@ -137,11 +113,10 @@ const help: ShellCommand = (io) => {
 
 export const nameBuiltins: Record<string, ShellCommand> = {
   alias,
-  compgen,
-  // A script has no history, and nobody presses Tab.
-  complete: () => 0,
+  enable,
   hash,
   help,
+  // A script has no history.
   history: () => 0,
   type,
   unalias,

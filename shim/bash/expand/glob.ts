@@ -1,10 +1,10 @@
 // Expands a pattern into the paths that match it.
 
 import { Errno } from "../../protocol/errno.js";
-import { type DirEntry, isDirectory, isSymlink } from "../../protocol/files.js";
+import { type DirEntry, isDirectory, isSymlink, S_IFDIR } from "../../protocol/files.js";
 import type { Shell } from "../interpreter/shell.js";
 import { tryStat } from "../io/shell-kernel.js";
-import { compilePattern, hasWildcards, unescapePattern } from "./pattern.js";
+import { compilePattern, hasWildcards, matchesPattern, unescapePattern } from "./pattern.js";
 
 function list(shell: Shell, folder: string): DirEntry[] {
   shell.job.poll();
@@ -20,9 +20,15 @@ export function glob(shell: Shell, pattern: string): string[] {
   const { options, job, kernel } = shell;
   const segments = pattern.split("/");
   const found: string[] = [];
+  const ignored =
+    shell.variables
+      .get("GLOBIGNORE")
+      ?.split(/:(?![a-z]+:\]|\])/)
+      .filter(Boolean) ?? [];
   const isShown = (name: string, segment: string): boolean =>
-    !name.startsWith(".") || options.has("dotglob") || /^\\?\./.test(segment);
+    !name.startsWith(".") || options.has("dotglob") || ignored.length > 0 || /^\\?\./.test(segment);
   const add = (path: string): void => {
+    if (ignored.some((each) => matchesPattern(path, each) && each.split("/").length === path.split("/").length)) return;
     if (path !== "" && found.push(path) > job.maxFields) job.exceed("maxMemoryBytes");
   };
 
@@ -39,7 +45,14 @@ export function glob(shell: Shell, pattern: string): string[] {
       else if (tryStat(kernel, shell.path(path), false)) add(path);
     } else {
       const regex = compilePattern(segment, "^%$", options.has("nocaseglob") ? "i" : "");
-      for (const [name, type] of list(shell, folder)) {
+      const dots: DirEntry[] =
+        options.has("globskipdots") || !segment.startsWith(".")
+          ? []
+          : [
+              [".", S_IFDIR],
+              ["..", S_IFDIR],
+            ];
+      for (const [name, type] of dots.concat(list(shell, folder))) {
         if (!isShown(name, segment) || !regex.test(name)) continue;
         if (isLast) add(folder + name);
         else if (isDirectory(type) || isSymlink(type)) walk(`${folder}${name}/`, index + 1);

@@ -3,11 +3,11 @@
 import { attributesOf, declarationOf } from "../builtins/declarations.js";
 import { ShellError } from "../interpreter/control.js";
 import type { Shell } from "../interpreter/shell.js";
-import { alwaysQuote, unescapeText } from "../syntax/escapes.js";
+import { alwaysQuote, doubleQuote, unescapeText } from "../syntax/escapes.js";
 import type { Operation } from "../syntax/nodes.js";
 import { decode, encode } from "../text.js";
 import type { Parameter } from "./parameters.js";
-import { compilePattern, hasWildcards, matchesPattern, unescapePattern } from "./pattern.js";
+import { compilePattern, escapeRegex, hasWildcards, matchesPattern, unescapePattern } from "./pattern.js";
 import { expandArithmetic, expandPattern, expandWhole } from "./words.js";
 
 type OperationOf<Type> = Extract<Operation, { type: Type }>;
@@ -122,6 +122,38 @@ function caseChanger(upper: boolean, all: boolean, pattern = ""): Transform {
     );
 }
 
+/** The escapes of a prompt string that say who and where. */
+function prompt({ job, logicalCwd, variables }: Shell, text: string): string {
+  const folder = logicalCwd.replace(new RegExp(`^${escapeRegex(variables.get("HOME") ?? "/")}(?=/|$)`), "~");
+  const { hostname } = job.spec;
+  const meanings = {
+    u: "root",
+    h: hostname.replace(/\..*/, ""),
+    H: hostname,
+    w: folder,
+    W: folder.replace(/.*\/(?=.)/, ""),
+    s: "bash",
+    $: "#",
+    "[": "",
+    "]": "",
+  };
+  return text.replace(
+    /\\(0\d*|.)/g,
+    (whole, letter: keyof typeof meanings) => meanings[letter] ?? unescapeText(whole, "echo").text,
+  );
+}
+
+/** `@A`, `@K` and `@k` of a whole array, which take in its keys. */
+export function describeArray({ variables }: Shell, name: string, letter: string): string | string[] | undefined {
+  const variable = variables.all.get(variables.resolve(name));
+  const array = variable?.value;
+  if (!variable || typeof array !== "object" || !"AKk".includes(letter)) return undefined;
+  if (letter === "A") return declarationOf(name, variable);
+  const pairs = array.keys().map((key) => [key, array.get(key) ?? ""] as const);
+  if (letter === "k") return pairs.flat();
+  return pairs.map(([key, value]) => `${key} ${doubleQuote(value)}`).join(" ") + (array.associative ? " " : "");
+}
+
 export async function transformer(shell: Shell, name: string, operation: Operation): Promise<Transform> {
   if (operation.type === "PatternRemoval")
     return remover(await expandPattern(shell, operation.pattern.parts), operation);
@@ -133,7 +165,8 @@ export async function transformer(shell: Shell, name: string, operation: Operati
   const letter = operation.type === "Transform" ? operation.operator : "";
   const variable = shell.variables.all.get(shell.variables.resolve(name));
   if (letter === "U" || letter === "u" || letter === "L") return caseChanger(letter !== "L", letter !== "u");
-  if (letter === "Q") return alwaysQuote;
+  if (letter === "P") return (text) => prompt(shell, text);
+  if (letter === "Q" || letter === "K" || letter === "k") return alwaysQuote;
   if (letter === "E") return (text) => unescapeText(text, "quote").text;
   if (letter === "a") return () => (variable ? attributesOf(variable) : "");
   if (letter === "A")

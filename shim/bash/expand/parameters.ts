@@ -6,7 +6,7 @@ import type { Shell } from "../interpreter/shell.js";
 import { splitReference } from "../interpreter/variables.js";
 import { isName, type Operation, type PartOf } from "../syntax/nodes.js";
 import type { Fields } from "./fields.js";
-import { lengthOf, slice, transformer } from "./operators.js";
+import { describeArray, lengthOf, slice, transformer } from "./operators.js";
 import { expandInto, expandString, expandText } from "./words.js";
 
 export interface Parameter {
@@ -90,7 +90,6 @@ export async function expandParameter(
   quoted: boolean,
 ): Promise<void> {
   if (operation?.type === "BadSubstitution") throw new ShellError(`\${${operation.text}}: bad substitution`);
-  if (operation?.type === "LengthSliceError") throw new ShellError(`\${#${reference}:…}: bad substitution`);
   const listed = operation && listing(shell, reference, operation);
   if (listed) return emit(shell, fields, listed, quoted);
 
@@ -137,6 +136,9 @@ export async function expandParameter(
     );
   if (operation.type === "Substring")
     return emit(shell, fields, { ...parameter, value: await slice(shell, parameter, operation) }, quoted);
+  const described =
+    typeof value === "object" && operation.type === "Transform" && describeArray(shell, name, operation.operator);
+  if (described) return emit(shell, fields, { ...parameter, value: described }, quoted);
   const transform = await transformer(shell, name, operation);
   const result = typeof value === "object" ? value.map(transform) : value === undefined ? "" : transform(value);
   emit(shell, fields, { ...parameter, value: result }, quoted);

@@ -14,7 +14,7 @@ export type Context = "quoted" | "bare" | "operand";
 
 function home({ variables }: Shell, user: string | null): string | undefined {
   if (user === null || user === "root") return variables.get("HOME") ?? "/data";
-  return user === "+" ? variables.get("PWD") : user === "-" ? variables.get("OLDPWD") : undefined;
+  return user === "+" || user === "0" ? variables.get("PWD") : user === "-" ? variables.get("OLDPWD") : undefined;
 }
 
 export async function expandInto(shell: Shell, fields: Fields, parts: Part[], context: Context): Promise<void> {
@@ -32,12 +32,6 @@ export async function expandInto(shell: Shell, fields: Fields, parts: Part[], co
       case "DoubleQuoted":
         if (part.parts.length === 0) fields.add("", true);
         else await expandInto(shell, fields, part.parts, "quoted");
-        break;
-      case "Glob":
-        // The parser leaves quotes and expansions inside brackets and groups as they were written.
-        if (/["'`]|\$[\w{(]/.test(part.pattern))
-          await expandInto(shell, fields, globParts(shell, part.pattern), context);
-        else fields.add(part.pattern, quoted);
         break;
       case "TildeExpansion":
         fields.add((quoted ? undefined : home(shell, part.user)) ?? `~${part.user ?? ""}`, true);
@@ -61,12 +55,6 @@ export async function expandInto(shell: Shell, fields: Fields, parts: Part[], co
         await expandInto(shell, fields, unexpandedBraces(part), context);
     }
   }
-}
-
-function globParts(shell: Shell, pattern: string): Part[] {
-  const open = pattern.startsWith("[") ? 1 : pattern.indexOf("(") + 1;
-  if (open === 0) return [{ type: "Literal", value: pattern }];
-  return [{ type: "Literal", value: pattern.slice(0, open) }, ...shell.job.word(pattern.slice(open))];
 }
 
 const isBraces = (part: Part): boolean => part.type === "BraceExpansion";

@@ -17,6 +17,8 @@ export class ShellArray {
   /** One more than the highest index. */
   end = 0;
   cost = 0;
+  /** Set from its declaration until its first assignment. */
+  isUnset = false;
 
   constructor(readonly associative: boolean) {}
 
@@ -39,6 +41,7 @@ export class ShellArray {
     if (old === undefined) this.#keys = undefined;
     this.cost += value.length - (old?.length ?? -ENTRY_COST - key.length);
     this.#items.set(key, value);
+    this.isUnset = false;
     if (!this.associative) this.end = Math.max(this.end, Number(key) + 1);
   }
 

@@ -3,9 +3,12 @@
 import { matchesPattern } from "../expand/pattern.js";
 import { expandArithmetic, expandFields, expandPattern, expandString } from "../expand/words.js";
 import { Redirects } from "../io/redirects.js";
+import { SELECT } from "../syntax/lift.js";
 import { type Arithmetic, type CommandNode, isName, type NodeOf, type StatementNode } from "../syntax/nodes.js";
+import { sourceOf } from "../syntax/print.js";
 import { evaluateCondition } from "./conditions.js";
 import { LoopJump, ShellError } from "./control.js";
+import { runBuiltin } from "./programs.js";
 import { runShell } from "./run.js";
 import type { Shell } from "./shell.js";
 import { checkTime, handleSignals, runTrap, signalled } from "./signals.js";
@@ -93,6 +96,7 @@ async function runIf(shell: Shell, { clauses, elseBody }: NodeOf<"If">): Promise
 }
 
 async function runCase(shell: Shell, { word, items }: NodeOf<"Case">): Promise<number> {
+  if (shell.options.has("xtrace")) await trace(shell, `case ${sourceOf(word)} in`);
   const subject = await expandString(shell, word.parts);
   let status = 0;
   let matched = false;
@@ -134,14 +138,34 @@ async function loop(
 }
 
 async function runFor(shell: Shell, { variable, words, body }: NodeOf<"For">): Promise<number> {
-  if (!isName(variable)) throw new ShellError(`\`${variable}': not a valid identifier`);
+  const { variables } = shell;
+  const name = variable.replace(SELECT, "");
+  if (!isName(name)) throw new ShellError(`\`${name}': not a valid identifier`);
   const values = words ? await expandFields(shell, words) : shell.args;
-  return shell.variables.holding(values, () =>
-    loop(shell, body, (index) => {
-      if (index < values.length) shell.variables.set(variable, values[index] as string);
-      return index < values.length;
-    }),
-  );
+  if (name !== variable) return loop(shell, body, (index) => choose(shell, name, values, index === 0));
+  const isReference = variables.all.get(name)?.flags.includes("n");
+  const next = (index: number): boolean | Promise<boolean> => {
+    if (index === values.length) return false;
+    if (isReference) variables.setFlags(name, "", "n");
+    variables.set(name, values[index] as string);
+    if (isReference) variables.setFlags(name, "n");
+    if (!shell.options.has("xtrace")) return true;
+    return trace(shell, `for ${name} in ${words?.map(sourceOf).join(" ") ?? '"$@"'}`).then(() => true);
+  };
+  return variables.holding(values, () => loop(shell, body, next));
+}
+
+/** One turn of `select`. */
+async function choose(shell: Shell, name: string, values: readonly string[], showsMenu: boolean): Promise<boolean> {
+  const { variables } = shell;
+  if (values.length === 0) return false;
+  if (showsMenu) shell.printError(values.map((value, index) => `${index + 1}) ${value}\n`).join(""));
+  shell.printError(variables.get("PS3") ?? "#? ");
+  if ((await runBuiltin(shell, ["read"])) !== 0) return false;
+  const reply = variables.get("REPLY");
+  if (!reply) return choose(shell, name, values, true);
+  variables.set(name, values[Number(reply) - 1] ?? "");
+  return true;
 }
 
 async function runCounted(shell: Shell, { init, condition, update, body }: NodeOf<"CStyleFor">): Promise<number> {

@@ -2,6 +2,8 @@
 
 import { printCommand } from "../syntax/print.js";
 import { ShellArray } from "./arrays.js";
+import { ShellError } from "./control.js";
+import { SET_OPTIONS, SHOPT_OPTIONS } from "./options.js";
 import type { Shell } from "./shell.js";
 import type { Value } from "./variables.js";
 
@@ -28,6 +30,12 @@ const COMPUTED = new Map<string, (shell: Shell) => Value>(
     BASH_SUBSHELL: (shell) => String(shell.subshellDepth),
     BASH_VERSINFO: () => ShellArray.of(["5", "2", "15", "1", "release", "x86_64-pc-linux-gnu"]),
     BASH_VERSION: () => "5.2.15(1)-release",
+    BASHOPTS: ({ options }) => SHOPT_OPTIONS.filter((name) => options.has(name)).join(":"),
+    DIRSTACK: (shell) => ShellArray.of([shell.logicalCwd, ...shell.directoryStack]),
+    GROUPS: () => ShellArray.of(["0"]),
+    OPTERR: () => "1",
+    PS4: () => "+ ",
+    SHELLOPTS: ({ options }) => SET_OPTIONS.filter((name) => options.has(name)).join(":"),
     BASHPID: (shell) => String(shell.pid),
     EPOCHREALTIME: ({ job }) => (job.now() / 1000).toFixed(6),
     EPOCHSECONDS: ({ job }) => String(Math.floor(job.now() / 1000)),
@@ -51,12 +59,16 @@ const COMPUTED = new Map<string, (shell: Shell) => Value>(
   } satisfies Record<string, (shell: Shell) => Value>),
 );
 
+export const computedNames = [...COMPUTED.keys()];
+
 export const computedVariable = (shell: Shell, name: string): Value => COMPUTED.get(name)?.(shell);
 
 /** Returns whether `name` is one whose assignment means something else. */
 export function setComputedVariable(shell: Shell, name: string, text: string): boolean {
   if (name === "RANDOM") shell.random = { seed: Number(text) >>> 0, last: 0 };
   else if (name === "SECONDS") shell.startedAt = shell.job.now() - (Number(text) || 0) * 1000;
+  else if (/^(E?UID|PPID|SHELLOPTS|BASHOPTS|BASH_VERSINFO)$/.test(name))
+    throw new ShellError(`${name}: readonly variable`);
   else return name === "_";
   return true;
 }

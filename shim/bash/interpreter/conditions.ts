@@ -3,8 +3,8 @@
 import { Errno } from "../../protocol/errno.js";
 import { isDirectory, isFile, isSymlink, S_IFCHR, S_IFMT, type Stat } from "../../protocol/files.js";
 import { evaluate } from "../expand/arithmetic.js";
-import { compileRegex, escapeRegex, matchesPattern } from "../expand/pattern.js";
-import { expandPattern, expandString, expandWhole } from "../expand/words.js";
+import { compileRegex, escapePattern, escapeRegex, matchesPattern } from "../expand/pattern.js";
+import { expandString, expandWhole } from "../expand/words.js";
 import { descriptorNumber } from "../io/files.js";
 import { S_IFIFO, tryStat } from "../io/shell-kernel.js";
 import { NO_INPUT } from "../io/streams.js";
@@ -12,6 +12,7 @@ import type { Condition } from "../syntax/nodes.js";
 import { ShellArray } from "./arrays.js";
 import { ShellError } from "./control.js";
 import type { Shell } from "./shell.js";
+import { trace } from "./simple.js";
 import { splitReference } from "./variables.js";
 
 const FILE_TESTS: Record<string, (stat: Stat) => boolean> = {
@@ -102,7 +103,7 @@ export function testBinary(
 async function holds(shell: Shell, node: Condition): Promise<boolean> {
   switch (node.type) {
     case "CondWord":
-      return (await expandString(shell, node.word.parts)) !== "";
+      return holds(shell, { type: "CondUnary", operator: "-n", operand: node.word });
     case "CondNot":
       return !(await holds(shell, node.operand));
     case "CondGroup":
@@ -111,21 +112,26 @@ async function holds(shell: Shell, node: Condition): Promise<boolean> {
       return (await holds(shell, node.left)) && holds(shell, node.right);
     case "CondOr":
       return (await holds(shell, node.left)) || holds(shell, node.right);
-    case "CondUnary":
-      return testUnary(shell, node.operator, await expandString(shell, node.operand.parts));
+    case "CondUnary": {
+      const operand = await expandString(shell, node.operand.parts);
+      if (shell.options.has("xtrace")) await trace(shell, `[[ ${node.operator} ${operand || "''"} ]]`);
+      return testUnary(shell, node.operator, operand);
+    }
   }
-  const { operator, right } = node;
+  const { operator } = node;
   const left = await expandString(shell, node.left.parts);
+  const right = await expandWhole(shell, node.right.parts);
+  if (shell.options.has("xtrace")) await trace(shell, `[[ ${left || "''"} ${operator} ${right.text || "''"} ]]`);
   const ignoreCase = shell.options.has("nocasematch");
   if (operator === "=~") {
-    const regex = (await expandWhole(shell, right.parts)).render(escapeRegex);
+    const regex = right.render(escapeRegex);
     const match = compileRegex(regex, ignoreCase).exec(left) ?? [];
     shell.variables.replace("BASH_REMATCH", ShellArray.of(Array.from(match, (group) => group ?? "")));
     return match.length > 0;
   }
   if (operator.endsWith("="))
-    return matchesPattern(left, await expandPattern(shell, right.parts), ignoreCase) === (operator !== "!=");
-  return testBinary(shell, left, operator, await expandString(shell, right.parts), (text) => evaluate(shell, text));
+    return matchesPattern(left, right.render(escapePattern), ignoreCase) === (operator !== "!=");
+  return testBinary(shell, left, operator, right.text, (text) => evaluate(shell, text));
 }
 
 export async function evaluateCondition(shell: Shell, condition: Condition): Promise<number> {

@@ -28,11 +28,15 @@ export const SET_OPTIONS = [
   ..."emacs history ignoreeof interactive-comments nolog pipefail posix vi".split(" "),
 ].sort();
 
-/** The second group concerns only a terminal, so a script runs the same with them as without. */
+/** The second group concerns only a terminal or a debugger, so a script runs the same with them as without. */
 export const SHOPT_OPTIONS = `dotglob expand_aliases extglob failglob globskipdots globstar inherit_errexit lastpipe
   nocaseglob nocasematch nullglob patsub_replacement sourcepath xpg_echo`
   .split(/\s+/)
-  .concat("autocd cdspell checkhash checkjobs checkwinsize cmdhist histappend huponexit lithist progcomp".split(" "))
+  .concat(
+    `autocd cdspell checkhash checkjobs checkwinsize cmdhist direxpand dirspell extdebug histappend histreedit histverify hostcomplete huponexit lithist login_shell progcomp promptvars`.split(
+      /\s+/,
+    ),
+  )
   .sort();
 
 /** `$-` */

@@ -10,7 +10,7 @@ import { invoke, ShellInvocation } from "../invocation.js";
 import { openForReading } from "../io/files.js";
 import { tryStat } from "../io/shell-kernel.js";
 import { decode } from "../text.js";
-import type { Element } from "./assignments.js";
+import type { Declaration } from "./assignments.js";
 import { inOwnGuest, withRealFiles } from "./guests.js";
 import { withHelp } from "./help.js";
 import { DEFAULT_PATH } from "./run.js";
@@ -65,10 +65,10 @@ function admit(shell: Shell, argv: string[]): boolean {
   }
 }
 
-export function runBuiltin(shell: Shell, argv: string[], lists?: Map<number, Element[]>): Promise<number> | number {
+export function runBuiltin(shell: Shell, argv: string[], details?: Map<number, Declaration>): Promise<number> | number {
   const name = argv[0] as string;
   if (!admit(shell, argv)) return 126;
-  return invoke(builtins.get(name) as Command, new ShellInvocation(shell, name, argv.slice(1), true, lists));
+  return invoke(builtins.get(name) as Command, new ShellInvocation(shell, name, argv.slice(1), true, details));
 }
 
 const loaded = new Map<string, Command>();

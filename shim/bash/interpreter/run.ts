@@ -2,7 +2,8 @@
 
 import { DEFAULT_IFS } from "../expand/fields.js";
 import { tryStat } from "../io/shell-kernel.js";
-import { parseScript, ScriptSyntaxError } from "../syntax/parse.js";
+import { ScriptSyntaxError } from "../syntax/cursor.js";
+import { parseScript } from "../syntax/parse.js";
 import { BrokenPipe, Exit, Killed, Return, ShellError, SIGPIPE_STATUS, Stop } from "./control.js";
 import type { Shell } from "./shell.js";
 import { runTrap, SIGKILL } from "./signals.js";

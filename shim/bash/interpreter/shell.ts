@@ -56,10 +56,11 @@ export class Shell {
   readonly pid: number;
   readonly variables: Variables;
   readonly fds = new Map<number, Descriptor>();
-  /** These four are replaced, never changed, so that subshells can share them. */
+  /** These are replaced, never changed, so that subshells can share them. */
   options: ReadonlySet<string> = new Set(DEFAULT_OPTIONS);
   functions: ReadonlyMap<string, ShellFunction> = new Map();
   aliases: ReadonlyMap<string, string> = new Map();
+  completions: ReadonlyMap<string, string> = new Map();
   args: readonly string[] = [];
   traps = new Map<string, string>();
   jobs: BackgroundJob[] = [];
@@ -132,6 +133,7 @@ export class Shell {
     const { lastArgument, startedAt, file, line, command, testDepth, inTrap, expandingAliases } = this;
     Object.assign(child, { lastArgument, startedAt, file, line, command, testDepth, inTrap, expandingAliases });
     Object.assign(child, { pipeStatus, keepsLine: this.keepsLine, substitutionDepth: this.substitutionDepth });
+    child.completions = this.completions;
     child.logicalCwd = this.logicalCwd;
     child.jobs = this.jobs.slice();
     child.frames = this.frames.slice();

@@ -4,17 +4,15 @@ import { builtins } from "../builtins/index.js";
 import { expandFields, expandText } from "../expand/words.js";
 import type { Redirects } from "../io/redirects.js";
 import { quoteIfNeeded } from "../syntax/escapes.js";
-import { plainText, type SimpleCommandNode, type WordNode } from "../syntax/nodes.js";
+import { DECLARERS, plainText, type SimpleCommandNode, type WordNode } from "../syntax/nodes.js";
 import { printCommand } from "../syntax/print.js";
-import { assign, type Element, expandDeclarations } from "./assignments.js";
+import { assign, type Declaration, expandDeclarations } from "./assignments.js";
 import { runCommand } from "./compound.js";
 import { Return, ShellError } from "./control.js";
 import { runBuiltin, runProgram, runsOtherCommands } from "./programs.js";
 import { recurse, runSource } from "./run.js";
 import type { Shell, ShellFunction } from "./shell.js";
 import { runTrap } from "./signals.js";
-
-const DECLARERS = new Set(["declare", "typeset", "local", "export", "readonly"]);
 
 /** Prints a line of `set -x`. */
 export async function trace(shell: Shell, text: string): Promise<void> {
@@ -53,9 +51,9 @@ export async function runSimple(
 
   shell.substitutionStatus = undefined;
   let argv: string[] = [];
-  let lists: Map<number, Element[]> | undefined;
+  let details: Map<number, Declaration> | undefined;
   if (DECLARERS.has(written)) {
-    ({ args: argv, lists } = await expandDeclarations(shell, node.args));
+    ({ args: argv, details } = await expandDeclarations(shell, node.args));
     argv.unshift(written);
   } else if (node.name) argv = await expandFields(shell, [node.name as WordNode, ...node.args]);
 
@@ -76,7 +74,7 @@ export async function runSimple(
     let status: number;
     if (defined) status = await callFunction(shell, defined, argv);
     else if (name === "exec" && argv.length === 1) status = Number(redirects?.keep() === false);
-    else status = await (builtins.has(name) ? runBuiltin(shell, argv, lists) : runProgram(shell, argv));
+    else status = await (builtins.has(name) ? runBuiltin(shell, argv, details) : runProgram(shell, argv));
     if (shell.fds.size > job.spec.limits.maxOpenFiles) throw new ShellError("Too many open files");
     shell.lastArgument = argv.at(-1) as string;
     return status;

@@ -54,7 +54,6 @@ export async function runInto(child: Shell, pipe: Pipe, body: () => Promise<numb
 export async function substituteCommand(shell: Shell, statements: StatementNode[]): Promise<string> {
   const pipe = new TextPipe(shell.job);
   const child = shell.subshell();
-  child.keepsLine = true;
   child.substitutionDepth++;
   if (child.options.has("errexit") && !child.options.has("inherit_errexit")) child.setOption("errexit", false);
   const input = soleInput(statements);

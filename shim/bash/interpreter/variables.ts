@@ -144,6 +144,10 @@ export class Variables {
     this.all.set(name, { value: undefined, flags: outer?.flags.includes("x") ? "x" : "", owner: this.#token });
   }
 
+  localNames(): string[] {
+    return [...(this.#scopes.findLast(({ isFunction }) => isFunction)?.hidden.keys() ?? [])].sort();
+  }
+
   exported(): Record<string, string> {
     const env: Record<string, string> = Object.create(null);
     for (const [name, { value, flags }] of this.all)
@@ -212,6 +216,7 @@ export class Variables {
 function asArray(variable: Variable, associative: boolean): ShellArray {
   if (typeof variable.value === "object") return variable.value;
   const array = new ShellArray(associative);
+  array.isUnset = true;
   if (variable.value !== undefined) array.set("0", variable.value);
   variable.value = array;
   return array;

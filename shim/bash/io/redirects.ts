@@ -4,7 +4,8 @@ import { Errno, strerror } from "../../protocol/errno.js";
 import { isFile } from "../../protocol/files.js";
 import { expandFields, expandQuoted, expandString } from "../expand/words.js";
 import type { Shell } from "../interpreter/shell.js";
-import { literal, type Part, type Redirection, type WordNode } from "../syntax/nodes.js";
+import type { Redirection, WordNode } from "../syntax/nodes.js";
+import { sourceOf } from "../syntax/print.js";
 import { encode } from "../text.js";
 import { openForBoth, openForReading, openForWriting } from "./files.js";
 import { tryStat } from "./shell-kernel.js";
@@ -13,12 +14,6 @@ import { type Descriptor, reading } from "./streams.js";
 class RedirectError {
   constructor(readonly message: string) {}
 }
-
-/** Tabs that an expansion brings are kept. */
-const withoutLeadingTabs = (parts: Part[]): Part[] =>
-  parts.map((part, index) =>
-    part.type === "Literal" ? literal(part.value.replace(index === 0 ? /(^|\n)\t+/g : /(\n)\t+/g, "$1")) : part,
-  );
 
 export class Redirects {
   #saved: [fd: number, previous: Descriptor | undefined][] = [];
@@ -78,10 +73,7 @@ export class Redirects {
         shell.variables.set(fdVariable, String(fd));
       }
     };
-    if (target.type === "HereDoc") {
-      const { parts } = target.content;
-      return put(reading(encode(await expandQuoted(shell, target.stripTabs ? withoutLeadingTabs(parts) : parts))));
-    }
+    if (target.type === "HereDoc") return put(reading(encode(await expandQuoted(shell, target.content.parts))));
     if (operator === "<<<") return put(reading(encode(`${await expandString(shell, target.parts)}\n`)));
 
     const name = await this.#expandName(target);
@@ -104,10 +96,7 @@ export class Redirects {
   async #expandName(word: WordNode): Promise<string> {
     const [name, ...more] = await expandFields(this.shell, [word]);
     if (name !== undefined && more.length === 0) return name;
-    const written = word.parts.map((part) =>
-      part.type === "ParameterExpansion" ? `$${part.parameter}` : "value" in part ? part.value : "*",
-    );
-    throw new RedirectError(`${written.join("")}: ambiguous redirect`);
+    throw new RedirectError(`${sourceOf(word)}: ambiguous redirect`);
   }
 
   #open(operator: string, name: string, once: boolean): Descriptor {

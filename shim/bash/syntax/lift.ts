@@ -1,172 +1,273 @@
-// Takes out of a script what just-bash's parser would get wrong or refuse, and puts it back into the tree:
-// `$'…'` (it loses bytes), `((…))` (it reads `#` as a comment), comments (a quote in one unbalances `$(…)`), and long
-// strings and here-documents (it takes a megabyte at most).
+// Lifts the words and here-documents out of a script, leaving a skeleton of keywords, operators and marks for
+// just-bash's parser. That parser gets the grammar right, but it changes words without saying so: it drops
+// backslashes from here-documents, elements such as `x=1` from arrays, and the bytes of `$'\xff'`.
 
-import { unescapeText } from "./escapes.js";
-import { literal, type Part } from "./nodes.js";
+import { Cursor } from "./cursor.js";
+import { DECLARERS, literal, type Redirection, type Word, word } from "./nodes.js";
+import { readParts } from "./parts.js";
+import { BLANKS, type Position, readWord } from "./word.js";
 
-const LONG = 4096;
-/** Lone high surrogates, which no text of ours holds. To the parser they are letters like any other. */
-const MARKS = /\ud800(\d+)\ud801/g;
-
-const HERE_DOCUMENT = /<<(-?)[ \t]*((?:'[^']*'|"[^"]*"|\\.|[^\s;&|<>()'"\\])+)/y;
-const ANSI_STRING = /\$'((?:[^'\\]|\\.)*)'/sy;
-const SPECIAL = /[\\'"`$#<(){}\n]/g;
-
-/** Where the parenthesis at `start` closes, or -1. */
-function closing(text: string, start: number): number {
-  for (let index = start, depth = 0; index < text.length; index++) {
-    if (text[index] === "(") depth++;
-    else if (text[index] === ")" && --depth === 0) return index;
-  }
-  return -1;
+/** What a mark stands for: neighbouring words, a here-document, or only text. */
+export interface Lifted {
+  source: string;
+  words?: Word[];
+  document?: Extract<Redirection["target"], { type: "HereDoc" }>;
 }
 
-export class Lifted {
-  /** The script to parse. */
-  text = "";
-  /** The offsets in `text` just after each newline that is outside all quotes and brackets. */
-  readonly breaks: number[] = [];
-  readonly #items: { source: string; part: Part | undefined }[] = [];
+/** Lone high surrogates, which no text of ours holds. To the parser they are letters like any other. */
+export const MARKS = /#?\ud800(\d+)\ud801/g;
+
+/** The parser takes only so many statements at once. */
+const MAX_PIECE = 16_000;
+
+const KEYWORD =
+  /(?:if|then|elif|else|fi|case|esac|for|select|while|until|do|done|in|function|time|[{}!]|\[\[)(?=[\s;&|<>()]|$)/y;
+const REDIRECTION = /(?:\d+|\{[A-Za-z_]\w*\})?(?:<<[<-]?|<[>&]|>[>&|]|[<>](?!\())|&>>?/y;
+const OPERATOR = /;;&|;;|;&|&&|\|\||\|&|[;&|()]/y;
+const CONDITION_OPERATOR =
+  /&&|\|\||[()]|[<>](?!\()|!(?=\()|(?:[=!]=|=~?|!|-[a-zA-Z]|-(?:eq|ne|[lg][te]|[no]t|ef)|\]\])(?=[\s;&|<>)]|$)/y;
+
+/** What the next word is. Keywords count as such only in the first five of these. */
+type Expecting =
+  | "command"
+  | "afterPipe"
+  | "in"
+  | "pattern"
+  | "timed"
+  | "prefix"
+  | "argument"
+  | "declaration"
+  | "subject"
+  | "variable"
+  | "function"
+  | "alternative";
+
+export class Lifter {
+  readonly items: Lifted[] = [];
+  /** The skeleton of one line of commands, in as many pieces as the parser needs. */
+  readonly pieces: { text: string; lines: number[] }[] = [];
+  #text = "";
+  /** For each line of `#text`, the script's line. */
+  #lines: number[];
   readonly #open: string[] = [];
-  #documents: { delimiter: string; stripTabs: boolean; quoted: boolean }[] = [];
-  #at = 0;
+  #documents: Lifted[] = [];
+  #expecting: Expecting = "command";
+  #continues = false;
+  /** The mark that the next word joins. */
+  #run: Lifted | undefined;
 
-  constructor(private readonly source: string) {
-    while (this.#at < source.length) {
-      SPECIAL.lastIndex = this.#at;
-      this.#copyTo(SPECIAL.exec(source)?.index ?? source.length);
-      if (this.#at < source.length) this.#step();
+  /** Reads one line of commands or, in a substitution, up to and including the `)` that closes it. */
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly inSubstitution: boolean,
+  ) {
+    this.#lines = [cursor.line];
+    while (this.#step());
+    this.#endPiece();
+  }
+
+  #endPiece(): void {
+    if (/\S/.test(this.#text)) this.pieces.push({ text: this.#text, lines: this.#lines });
+    this.#text = "";
+    this.#lines = [this.cursor.line];
+  }
+
+  #emit(text: string, expecting = this.#expecting): void {
+    this.#text += text;
+    this.#expecting = expecting;
+    this.#continues = false;
+    this.#run = undefined;
+  }
+
+  #mark(item: Lifted): string {
+    return `\ud800${this.items.push(item) - 1}\ud801`;
+  }
+
+  /** Returns whether there is more to read. */
+  #step(): boolean {
+    const { cursor } = this;
+    const blank = cursor.take(BLANKS) ? " " : "";
+    if (cursor.peek() === "#") cursor.take(/[^\n]*/y);
+    const char = cursor.peek();
+    if (char === "" || (char === ")" && this.inSubstitution && this.#open.length === 0)) {
+      if (this.inSubstitution) cursor.expect(")");
+      return false;
     }
-  }
-
-  /** Undoes the lifting in a tree parsed from `text`. */
-  restore<T>(node: T): T {
-    if (this.#items.length === 0) return node;
-    if (typeof node === "string") return node.replace(MARKS, (mark, id) => this.#items[id]?.source ?? mark) as T;
-    if (typeof node !== "object" || node === null) return node;
-    if ("parts" in node && Array.isArray(node.parts)) node.parts = node.parts.flatMap((part) => this.#split(part));
-    for (const key in node) node[key] = this.restore(node[key]);
-    return node;
-  }
-
-  #split(part: Part): Part[] {
-    if (part.type !== "Literal" || !part.value.includes("\ud800")) return [part];
-    return part.value.split(MARKS).flatMap((piece, index) => {
-      const item = index % 2 === 1 ? this.#items[Number(piece)] : undefined;
-      return piece === "" ? [] : [{ ...(item?.part ?? literal(item?.source ?? piece)) }];
-    });
-  }
-
-  #copyTo(end: number): void {
-    this.text += this.source.slice(this.#at, end);
-    this.#at = end;
-  }
-
-  /** Without a `part`, it comes back as the text that it was. */
-  #mark(source: string, part?: Part): string {
-    return `\ud800${this.#items.push({ source, part }) - 1}\ud801`;
-  }
-
-  #lift(end: number, part: Part): void {
-    this.text += this.#mark(this.source.slice(this.#at, end), part);
-    this.#at = end;
-  }
-
-  #liftString(end: number, value: string): void {
-    this.#lift(end, { type: "SingleQuoted", value });
-  }
-
-  #match(pattern: RegExp): RegExpExecArray | null {
-    pattern.lastIndex = this.#at;
-    return pattern.exec(this.source);
-  }
-
-  #step(): void {
-    const { source } = this;
-    const at = this.#at;
-    const char = source[at];
-    const next = source[at + 1];
-    const inside = this.#open.at(-1);
-    const isCode = inside === undefined || inside === "(";
-    let end = at + 1;
-    if (char === "\\") end++;
-    else if (char === "`") end = at + (this.#match(/`(?:[^`\\]|\\.)*`/sy)?.[0].length ?? 1);
-    else if (char === "$") end = this.#dollar(inside);
-    else if (char === '"' && inside === '"') this.#open.pop();
-    else if (inside === '"') end = at + 1;
-    else if (char === '"' || (char === "'" && inside !== '"{')) end = this.#quote(char);
-    else if (char === "}" && !isCode) this.#open.pop();
-    else if (!isCode) end = at + 1;
-    else if (char === "#" && /^$|[\s;&]/.test(source.charAt(at - 1))) {
-      end = this.#at = at + (this.#match(/[^\n]*/y)?.[0].length ?? 1);
-    } else if (char === "<" && next === "<") end = this.#hereDocument();
-    else if (char === "(" && !(next === "(" && this.#arithmetic())) this.#open.push("(");
-    else if (char === ")") this.#open.pop();
-    else if (char === "\n") this.#newline();
-    this.#copyTo(Math.max(end, this.#at));
-  }
-
-  #dollar(inside: string | undefined): number {
-    const at = this.#at;
-    const next = this.source[at + 1];
-    if (next === "(" && this.source[at + 2] === "(") return Math.max(closing(this.source, at + 1), at) + 1;
-    if (next === "(") this.#open.push("(");
-    else if (next === "{") this.#open.push(inside?.startsWith('"') ? '"{' : "{");
-    else if (next === "'" && inside !== '"') {
-      const [whole, body] = this.#match(ANSI_STRING) ?? [];
-      if (whole) this.#liftString(at + whole.length, unescapeText(body ?? "", "quote").text.split("\0")[0] ?? "");
-      return at + 1;
-    } else if (next !== "$" && next !== "#") return at + 1;
-    return at + 2;
-  }
-
-  #quote(quote: string): number {
-    const end = this.source.indexOf(quote, this.#at + 1) + 1 || this.source.length + 1;
-    const body = this.source.slice(this.#at + 1, end - 1);
-    const isPlain = quote === "'" || !/[$`\\]/.test(body);
-    if (isPlain && body.length > LONG && end <= this.source.length) this.#liftString(end, body);
-    if (isPlain) return end;
-    this.#open.push(quote);
-    return this.#at + 1;
-  }
-
-  #arithmetic(): boolean {
-    const end = closing(this.source, this.#at + 1);
-    const before = this.source.slice(Math.max(0, this.#at - 40), this.#at);
-    const startsCommand = /(^|[\n;&|({!)]|\b(for|if|elif|while|until|then|else|do|time))\s*$/.test(before);
-    if (end < 0 || this.source[end + 1] !== ")" || !startsCommand || /=~|\[\[[^\]]*$/.test(before)) return false;
-    const body = this.source.slice(this.#at + 2, end);
-    const clauses = /for\s*$/.test(before) ? body.split(";") : [body];
-    this.text += `((${clauses.map((clause) => clause.trim() && this.#mark(clause)).join(";")}))`;
-    this.#at = end + 2;
+    if (char === "\n") return this.#newline();
+    if (!this.#run || cursor.sees(OPERATOR) || cursor.sees(REDIRECTION)) this.#text += blank;
+    if (!this.#redirection() && !this.#arithmetic() && !this.#operator() && !this.#keyword()) this.#word();
     return true;
   }
 
-  #hereDocument(): number {
-    const [whole, dash, word] = this.#match(HERE_DOCUMENT) ?? [];
-    if (!whole || !word) return this.#at + (this.source[this.#at + 2] === "<" ? 3 : 2);
-    const delimiter = word.replace(/['"\\]/g, "");
-    this.#documents.push({ delimiter, stripTabs: dash === "-", quoted: delimiter !== word });
-    return this.#at + whole.length;
+  #newline(): boolean {
+    const { cursor } = this;
+    const continues = this.#continues;
+    cursor.at++;
+    const keeps = this.#expecting === "in" || this.#expecting === "pattern" || this.#expecting === "afterPipe";
+    this.#emit("\n", keeps ? this.#expecting : "command");
+    for (const item of this.#documents.splice(0)) {
+      this.#lines.push(cursor.line);
+      // As a comment, so that the text of a function around it can be put together again.
+      this.#text += `#${this.#mark({ source: this.#readDocument(item) })}\n`;
+    }
+    this.#lines.push(cursor.line);
+    this.#continues = continues;
+    if (continues || this.#open.length > 0) return true;
+    if (this.inSubstitution) this.#endPiece();
+    return this.inSubstitution;
   }
 
-  #newline(): void {
-    this.#copyTo(this.#at + 1);
-    for (const { delimiter, stripTabs, quoted } of this.#documents.splice(0)) {
-      const escaped = delimiter.replace(/\W/g, "\\$&");
-      const last = new RegExp(`(?<=\\n)${stripTabs ? "\\t*" : ""}${escaped}(\\n|$|(?=\\)))`, "g");
-      const found = this.#match(last);
-      if (!found) break;
-      const body = this.source.slice(this.#at, found.index);
-      if (body.length > LONG * 16) {
-        // What has nothing to expand is lifted, a run of lines at a time.
-        const plain = quoted ? /.+(?=\n)/gs : /(?<=^|\n)[^$`\\]{256,}(?=\n)/g;
-        this.text += body.replace(plain, (lines) => this.#mark(lines));
-        this.#at = found.index;
-      }
-      this.#copyTo(found.index + found[0].length);
+  /** Fills in the document, and returns it as it was written. */
+  #readDocument({ document }: Lifted): string {
+    if (!document) return "";
+    const { cursor } = this;
+    const { at, line, text } = cursor;
+    const delimiter = document.delimiter.replace(/\W/g, "\\$&");
+    const ending = this.inSubstitution ? "(?:\\n|$|(?=\\)))" : "(?:\\n|$)";
+    const last = cursor.take(new RegExp(`(?<=\\n)${document.stripTabs ? "\\t*" : ""}${delimiter}${ending}`, "g"));
+    if (!last) cursor.at = text.length;
+    const written = text.slice(at, last?.index).replace(/(?<=[^\n])$/, "\n");
+    const body = document.stripTabs ? written.replace(/(^|\n)\t+/g, "$1") : written;
+    document.content = word(document.quoted ? [literal(body)] : readParts(new Cursor(body, line), "document", ""));
+    return written + document.delimiter;
+  }
+
+  #redirection(): boolean {
+    const { cursor } = this;
+    const [operator] = cursor.take(REDIRECTION) ?? [];
+    if (!operator) return false;
+    cursor.take(BLANKS);
+    const target = readWord(cursor, "argument");
+    const [, fd, dash] = /^([^<]*)<<(-?)$/.exec(operator) ?? [];
+    const { source } = target;
+    const expecting = this.#expecting === "command" || this.#expecting === "afterPipe" ? "prefix" : this.#expecting;
+    if (source === "") this.#emit(`${operator} ;`);
+    else if (fd === undefined)
+      this.#emit(
+        `${operator}${operator.endsWith("&") ? "" : " "}${this.#mark({ source, words: [target] })}`,
+        expecting,
+      );
+    else {
+      const delimiter = source.replace(/\\(.)|['"]/g, "$1");
+      const settings = { delimiter, stripTabs: dash === "-", quoted: delimiter !== source };
+      const item: Lifted = {
+        source: `<${dash}${source}`,
+        document: { type: "HereDoc", content: word([]), ...settings },
+      };
+      this.#documents.push(item);
+      this.#emit(`${fd}<${this.#mark(item)}`, expecting);
     }
-    if (this.#open.length === 0) this.breaks.push(this.text.length);
+    return true;
+  }
+
+  #arithmetic(): boolean {
+    const isHeader = this.#expecting === "variable";
+    const text = isHeader || this.#startsCommand() ? this.cursor.takeArithmetic() : undefined;
+    if (text === undefined) return false;
+    const clauses = isHeader ? text.split(";") : [text];
+    this.#emit(`((${clauses.map((source) => this.#mark({ source })).join(";")}))`, "command");
+    return true;
+  }
+
+  #startsCommand(): boolean {
+    return this.#expecting === "command" || this.#expecting === "afterPipe" || this.#expecting === "timed";
+  }
+
+  #operator(): boolean {
+    const { cursor } = this;
+    if (!this.#startsCommand() && cursor.take(/\([ \t]*\)/y)) {
+      this.#emit("()", "command");
+      this.#continues = true;
+      return true;
+    }
+    const [operator] = cursor.take(OPERATOR) ?? [];
+    if (!operator) return false;
+    if (this.#expecting === "pattern" || this.#expecting === "alternative") {
+      this.#emit(operator, operator === ")" ? "command" : "alternative");
+      return true;
+    }
+    if (operator === "(") this.#open.push(operator);
+    else if (operator === ")") this.#open.pop();
+    // Two parentheses in a row would be taken for arithmetic.
+    if (operator === "(" || operator === ")") this.#emit(`${operator} `, "command");
+    else this.#emit(operator, /^;./.test(operator) ? "pattern" : /^\|&?$/.test(operator) ? "afterPipe" : "command");
+    this.#continues = /^(&&|\|)/.test(operator);
+    if (operator === ";" && this.#open.length === 0 && this.#documents.length === 0 && this.#text.length > MAX_PIECE)
+      this.#endPiece();
+    return true;
+  }
+
+  #keyword(): boolean {
+    const { cursor } = this;
+    const expecting = this.#expecting;
+    if (expecting === "timed" && cursor.take(/-p(?=\s)/y)) {
+      this.#emit("-p", "command");
+      return true;
+    }
+    const [keyword = ""] = cursor.sees(KEYWORD) ?? [];
+    const counts = this.#startsCommand()
+      ? keyword !== "" && !(keyword === "time" && expecting === "afterPipe")
+      : (expecting === "in" && (keyword === "in" || keyword === "do")) ||
+        (expecting === "pattern" && keyword === "esac");
+    if (!counts) return false;
+    cursor.at += keyword.length;
+    const open = this.#open;
+    if (keyword === "[[") this.#condition();
+    else if (keyword === "in") this.#emit(keyword, open.at(-1) === "case" ? "pattern" : "argument");
+    else if (keyword === "function" || keyword === "time")
+      this.#emit(keyword, keyword === "time" ? "timed" : "function");
+    else if (keyword === "do" || (keyword === "{" && /^(for|select)$/.test(open.at(-1) ?? ""))) {
+      open.splice(-1, 1, "do");
+      this.#emit("do", "command");
+    } else if (/^(fi|esac|done|\})$/.test(keyword))
+      this.#emit(open.pop() === "do" && keyword === "}" ? "done" : keyword, "command");
+    else {
+      if (!/^(then|elif|else|!)$/.test(keyword)) open.push(keyword);
+      const isLoop = keyword === "for" || keyword === "select";
+      this.#emit(isLoop ? "for" : keyword, isLoop ? "variable" : keyword === "case" ? "subject" : "command");
+    }
+    return true;
+  }
+
+  #condition(): void {
+    const { cursor } = this;
+    this.#emit("[[", "command");
+    let position: Position | undefined;
+    for (;;) {
+      while (cursor.take(/[ \t\n]+|\\\n/y));
+      const [operator] = (position && !cursor.sees(/\]\](?=\s|;|$)/y) ? null : cursor.take(CONDITION_OPERATOR)) ?? [];
+      const operand = operator ? undefined : readWord(cursor, position ?? "argument");
+      if (operand?.source === "") return;
+      this.#emit(` ${operand ? this.#mark({ source: operand.source, words: [operand] }) : operator}`);
+      if (operator === "]]") return;
+      position = operator === "=~" ? "regex" : /^(-|[=<>]|!=)/.test(operator ?? "") ? "argument" : undefined;
+    }
+  }
+
+  #word(): void {
+    const expecting = this.#expecting;
+    const isFirst = this.#startsCommand() || expecting === "prefix";
+    const read = readWord(this.cursor, isFirst || expecting === "declaration" ? "assignable" : "argument");
+    let next = expecting;
+    if (isFirst) next = read.assignment ? "prefix" : DECLARERS.has(read.source) ? "declaration" : "argument";
+    else if (expecting === "subject" || expecting === "variable") next = "in";
+    else if (expecting === "pattern") next = "alternative";
+    const run = this.#run;
+    if (run) {
+      run.words?.push(read);
+      run.source += ` ${read.source}`;
+      this.#expecting = next;
+      return;
+    }
+    // The parser has no `select`, so that is a `for` whose variable says so.
+    const isSelect = expecting === "variable" && this.#open.at(-1) === "select";
+    const item = { source: isSelect ? `${SELECT}${read.source}` : read.source, words: [read] };
+    this.#emit(this.#mark(item), next);
+    if (next === "prefix" || next === "argument" || next === "declaration") this.#run = item;
+    if (expecting !== "function") return;
+    this.#emit(this.cursor.take(/[ \t]*\([ \t]*\)/y) ? "()" : "", "command");
+    this.#continues = true;
   }
 }
+
+export const SELECT = "select ";

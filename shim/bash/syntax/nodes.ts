@@ -14,6 +14,25 @@ export type Condition = NodeOf<"ConditionalCommand">["expression"];
 export type Arithmetic = NodeOf<"ArithmeticCommand">["expression"];
 export type FunctionNode = NodeOf<"FunctionDef">;
 
+export interface Word extends WordNode {
+  /** As it was written. */
+  source: string;
+  /** In place of its parts, where it is one. An element of a list has only a subscript for a name. */
+  assignment?: Assignment;
+}
+
+/** The commands whose arguments may be assignments. */
+export const DECLARERS = new Set(["declare", "typeset", "local", "export", "readonly"]);
+
+export const word = (parts: Part[]): WordNode => ({ type: "Word", parts });
+
+/** It is evaluated from its text, once that has been expanded. */
+export const arithmetic = (originalText: string): Arithmetic => ({
+  type: "ArithmeticExpression",
+  expression: { type: "ArithNumber", value: 0 },
+  originalText,
+});
+
 export const literal = (value: string): Part => ({ type: "Literal", value });
 
 /** The text of a word that has no quotes and nothing to expand. */

@@ -1,90 +1,135 @@
-// Turns text into syntax trees, with just-bash's parser.
+// Turns text into syntax trees: just-bash parses the skeleton that `Lifter` leaves, and the words are put back.
 
 import { parse } from "just-bash";
 import { ShellError } from "../interpreter/control.js";
-import { Lifted } from "./lift.js";
-import { literal, type Part, type SimpleCommandNode, type StatementNode } from "./nodes.js";
+import { Cursor, ScriptSyntaxError } from "./cursor.js";
+import { type Lifted, Lifter, MARKS } from "./lift.js";
+import {
+  type Part,
+  type PartOf,
+  plainText,
+  type SimpleCommandNode,
+  type StatementNode,
+  type Word,
+  type WordNode,
+} from "./nodes.js";
+import { readParts } from "./parts.js";
 
-export class ScriptSyntaxError {
+type Piece = Lifter["pieces"][number];
+
+class Restorer {
   constructor(
-    readonly message: string,
-    readonly line: number,
-    /** Whether more lines could mend it. */
-    readonly unfinished: boolean,
+    private readonly items: Lifted[],
+    private readonly lines: number[],
   ) {}
-}
 
-const lineCount = (text: string): number => text.split("\n").length - 1;
-
-function tryParse(text: string): StatementNode[] | ScriptSyntaxError {
-  try {
-    const { statements } = parse(text);
-    const stray = statements.find((statement) => statement.deferredError)?.deferredError;
-    return stray ? new ScriptSyntaxError(stray.message, Math.max(1, lineCount(text)), false) : statements;
-  } catch (error) {
-    const { message, line = 1 } = error as Error & { line?: number };
-    const reason = message.replace(/^(Parse error at \d+:\d+|line \d+): /, "");
-    if (reason.startsWith("unexpected EOF")) return new ScriptSyntaxError(reason, line, true);
-    if (line > lineCount(text) && text.endsWith("\n"))
-      return new ScriptSyntaxError("syntax error: unexpected end of file", line, true);
-    return new ScriptSyntaxError(reason.startsWith("syntax error") ? reason : `syntax error: ${reason}`, line, false);
+  text(text: string): string {
+    return text.replace(MARKS, (mark, id) => this.items[id]?.source ?? mark);
   }
-}
 
-/** Groups statements by line, which is the unit that bash reads, and abandons after an error. */
-function linesOf(statements: StatementNode[], text: string): StatementNode[][] {
-  const lines: StatementNode[][] = [];
-  let end = 0;
-  for (const statement of statements) {
-    const start = Math.max(end, text.indexOf(statement.sourceText ?? "", end));
-    if (lines.length === 0 || text.slice(end, start).includes("\n")) lines.push([]);
-    lines.at(-1)?.push(statement);
-    end = start + (statement.sourceText?.length ?? 0);
+  line(line = Infinity): number {
+    return this.lines[Math.min(line, this.lines.length) - 1] ?? 1;
   }
-  return lines;
-}
 
-function shiftLines(node: unknown, by: number): void {
-  if (typeof node !== "object" || node === null) return;
-  if ("line" in node && typeof node.line === "number") node.line += by;
-  for (const child of Object.values(node)) shiftLines(child, by);
-}
-
-/**
- * The script's lines of commands, ended by a syntax error if it has one: what comes before an error still runs.
- * Reading it piecemeal also gets past the parser's limits on the number of statements and tokens.
- */
-export function* parseScript(source: string): Generator<StatementNode[] | ScriptSyntaxError> {
-  const lifted = new Lifted(source.endsWith("\n") ? source : `${source}\n`);
-  const { text } = lifted;
-  const whole = tryParse(text);
-  if (Array.isArray(whole)) {
-    yield* lifted.restore(linesOf(whole, text));
-    return;
-  }
-  let start = 0;
-  let linesBefore = 0;
-  for (const end of [...lifted.breaks, text.length]) {
-    const piece = text.slice(start, end);
-    const parsed = /(&&|\|)\s*$/.test(piece) && end < text.length ? undefined : tryParse(piece);
-    if (Array.isArray(parsed)) {
-      shiftLines(parsed, linesBefore);
-      if (parsed.length > 0) yield lifted.restore(parsed);
-      start = end;
-      linesBefore += lineCount(piece);
-    } else if (parsed && (!parsed.unfinished || end === text.length)) {
-      yield new ScriptSyntaxError(lifted.restore(parsed.message), parsed.line + linesBefore, parsed.unfinished);
-      return;
+  /** Changes it in place. */
+  node(node: Record<string, unknown>): void {
+    // The parser's own reading of arithmetic is not used.
+    if (node.type === "ArithmeticExpression") node.expression = null;
+    for (const key in node) {
+      const value = node[key];
+      if (typeof value === "string") node[key] = value.includes("\ud800") ? this.text(value) : value;
+      else if (key === "line") node.line = this.line(value as number);
+      else if (Array.isArray(value)) node[key] = value.length > 0 ? value.flatMap((each) => this.#child(each)) : value;
+      else if (value && key !== "name") node[key] = this.#child(value)[0];
     }
+    if (node.type === "SimpleCommand") this.#command(node as unknown as SimpleCommandNode);
+    if (node.type === "Statement") keepDefinition(node as unknown as StatementNode);
+  }
+
+  #child(child: unknown): unknown[] {
+    if (typeof child !== "object" || child === null) return [child];
+    if ((child as WordNode).type !== "Word") {
+      this.node(child as Record<string, unknown>);
+      return [child];
+    }
+    const mark = plainText(child as WordNode) ?? "";
+    const item = mark.startsWith("\ud800") ? this.items[Number(mark.slice(1, -1))] : undefined;
+    return item?.words ?? [item?.document ?? child];
+  }
+
+  #command(command: SimpleCommandNode): void {
+    const words = command.name ? (this.#child(command.name) as Word[]).concat(command.args as Word[]) : [];
+    const found = words.findIndex(({ assignment }) => !assignment);
+    const first = found < 0 ? words.length : found;
+    command.assignments = words
+      .slice(0, first)
+      .flatMap(({ assignment, source }) => (assignment ? [{ ...assignment, source }] : []));
+    command.name = words[first] ?? null;
+    command.args = words.slice(first + 1);
   }
 }
 
-/** The parts of text that the parser leaves raw, such as a subscript or an arithmetic expression. */
+/** Gives a function its own text, for when it is printed or exported. */
+function keepDefinition({ pipelines, sourceText }: StatementNode): void {
+  const command = pipelines.length === 1 ? pipelines[0]?.commands[0] : undefined;
+  if (command?.type === "FunctionDef") Object.assign(command, { source: sourceText });
+}
+
+function parsePiece({ text, lines }: Piece, items: Lifted[]): StatementNode[] {
+  const restorer = new Restorer(items, lines);
+  let statements: StatementNode[];
+  try {
+    ({ statements } = parse(text));
+  } catch (error) {
+    const { message, line, token } = error as Error & { line?: number; token?: { type: string; value: string } };
+    const found = token?.type === "NEWLINE" ? "newline" : restorer.text(token?.value ?? "");
+    const isAtEnd = token?.type === "EOF" || (line ?? 0) >= lines.length + Number(!text.endsWith("\n"));
+    const reason = found
+      ? `syntax error near unexpected token \`${found}'`
+      : restorer.text(message.replace(/^Parse error at [\d:]+ /, ""));
+    throw new ScriptSyntaxError(isAtEnd ? "syntax error: unexpected end of file" : reason, restorer.line(line));
+  }
+  const stray = statements.find((statement) => statement.deferredError)?.deferredError;
+  if (stray) throw new ScriptSyntaxError(stray.message, restorer.line(lines.length - 1));
+  for (const statement of statements) restorer.node(statement as unknown as Record<string, unknown>);
+  return statements;
+}
+
+function parseLine(cursor: Cursor, inSubstitution: boolean): StatementNode[] {
+  const { pieces, items } = new Lifter(cursor, inSubstitution);
+  return pieces.flatMap((piece) => parsePiece(piece, items));
+}
+
+/** All that is left or, `inSubstitution`, all up to the `)` that closes it. Throws `ScriptSyntaxError`. */
+export function parseCommands(cursor: Cursor, inSubstitution: boolean): PartOf<"CommandSubstitution">["body"] {
+  let statements = parseLine(cursor, inSubstitution);
+  while (!inSubstitution && cursor.peek() !== "") statements = statements.concat(parseLine(cursor, false));
+  return { type: "Script", statements };
+}
+
+function orError<T>(cursor: Cursor, read: () => T): T | ScriptSyntaxError {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof RangeError) return new ScriptSyntaxError("syntax error: nested too deeply", cursor.line);
+    if (error instanceof ScriptSyntaxError) return error;
+    throw error;
+  }
+}
+
+/** The script's lines of commands, read one at a time as bash does: what comes before a syntax error still runs. */
+export function* parseScript(source: string): Generator<StatementNode[] | ScriptSyntaxError> {
+  for (const cursor = new Cursor(source); cursor.peek() !== ""; ) {
+    const line = orError(cursor, () => parseLine(cursor, false));
+    if (line instanceof ScriptSyntaxError || line.length > 0) yield line;
+    if (line instanceof ScriptSyntaxError) return;
+  }
+}
+
+/** The parts of text that is kept raw until it is used, such as a subscript or an arithmetic expression. */
 export function parseWord(text: string): Part[] {
-  if (!/[$`'"\\]/.test(text)) return [literal(text)];
-  const [line] = parseScript(`: \${_:-${text}}`);
-  const command = Array.isArray(line) ? (line[0]?.pipelines[0]?.commands[0] as SimpleCommandNode) : undefined;
-  const part = command?.args[0]?.parts[0];
-  if (part?.type === "ParameterExpansion" && part.operation?.type === "DefaultValue") return part.operation.word.parts;
-  throw new ShellError(`${text}: bad substitution`);
+  const cursor = new Cursor(text);
+  const parts = orError(cursor, () => readParts(cursor, "none", ""));
+  if (parts instanceof ScriptSyntaxError) throw new ShellError(`${text}: ${parts.message}`);
+  return parts;
 }

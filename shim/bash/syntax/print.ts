@@ -1,27 +1,51 @@
-// Syntax trees as text again, for `declare -f`, exported functions and `$BASH_COMMAND`.
+// Syntax trees as text again, for `declare -f`, exported functions, aliases and `$BASH_COMMAND`.
 
-import { serialize } from "just-bash";
-import type { CommandNode, FunctionNode, StatementNode } from "./nodes.js";
+import type { CommandNode, Condition, FunctionNode, Redirection } from "./nodes.js";
 
-const printStatement = (statement: StatementNode): string =>
-  serialize({ type: "Script", statements: [statement] }).trimEnd();
+/** As it was written. `Lifter` leaves that on words, assignments and functions. */
+export const sourceOf = (node: object | null): string => (node as { source?: string } | null)?.source ?? "";
 
-export const printCommand = (command: CommandNode): string =>
-  printStatement({
-    type: "Statement",
-    pipelines: [{ type: "Pipeline", commands: [command], negated: false }],
-    operators: [],
-    background: false,
-  });
+function printRedirection({ fd, operator, target }: Redirection): string {
+  if (target.type === "HereDoc") return `${fd ?? ""}<<${target.delimiter}`;
+  return `${fd ?? ""}${operator}${operator.endsWith("&") ? "" : " "}${sourceOf(target)}`;
+}
+
+function printCondition(node: Condition): string {
+  switch (node.type) {
+    case "CondWord":
+      return sourceOf(node.word);
+    case "CondUnary":
+      return `${node.operator} ${sourceOf(node.operand)}`;
+    case "CondBinary":
+      return `${sourceOf(node.left)} ${node.operator} ${sourceOf(node.right)}`;
+    case "CondNot":
+      return `! ${printCondition(node.operand)}`;
+    case "CondGroup":
+      return `( ${printCondition(node.expression)} )`;
+    default:
+      return `${printCondition(node.left)} ${node.type === "CondAnd" ? "&&" : "||"} ${printCondition(node.right)}`;
+  }
+}
+
+/** For the commands that hold no others. */
+export function printCommand(node: CommandNode): string {
+  if (node.type === "ArithmeticCommand") return `((${node.expression.originalText}))`;
+  if (node.type === "ConditionalCommand") return `[[ ${printCondition(node.expression)} ]]`;
+  if (node.type !== "SimpleCommand") return "";
+  const words = [...node.assignments, node.name, ...node.args].map(sourceOf);
+  return [...words, ...node.redirections.map(printRedirection)].filter(Boolean).join(" ");
+}
 
 /** What follows the function's name in its definition. */
 export function printFunction(node: FunctionNode): string {
-  if (node.body.type !== "Group" || node.redirections.length > 0) return printCommand({ ...node, name: "" });
-  const lines = node.body.body.map((statement, index, all) => {
-    // A statement's own text stops short of the body of its here-document.
-    const text = statement.sourceText ?? "<<";
-    if (/(?<!<)<<(?!<)[^\n]*$/.test(text)) return `    ${printStatement(statement)}\n`;
-    return `    ${text}${statement.background || index === all.length - 1 ? "" : ";"}\n`;
-  });
+  const { body, redirections } = node;
+  const source = sourceOf(node);
+  // A statement's own text stops short of the body of its here-document.
+  if (source && (body.type !== "Group" || redirections.length > 0 || /(?<!<)<<(?!<)/.test(source)))
+    return source.replace(/^(function\s+)?[^\s(]+\s*(\(\))?\s*/, "() \n");
+  const lines = ("body" in body ? body.body : []).map(
+    ({ sourceText, background }, index, all) =>
+      `    ${sourceText}${background || index === all.length - 1 ? "" : ";"}\n`,
+  );
   return `() \n{ \n${lines.join("")}}`;
 }
