@@ -65,7 +65,8 @@ export class ShellInvocation implements Invocation {
   get direct(): Invocation["direct"] {
     const { fds } = this.shell;
     this.flush();
-    return { stdout: fds.get(1)?.sink?.stream, stderr: fds.get(2)?.sink?.stream };
+    const [stdout, stderr] = [fds.get(1)?.sink, fds.get(2)?.sink];
+    return { stdout: stdout?.stream, stderr: stderr?.stream, merged: stdout === stderr };
   }
 
   get stdinKind(): Invocation["stdinKind"] {
@@ -249,8 +250,8 @@ export async function invoke(command: Command, io: ShellInvocation): Promise<num
     if (error instanceof BrokenPipe && !io.isBuiltin) return SIGPIPE_STATUS;
     if (error instanceof UsageError) {
       io.fail(error.message);
-      if (!io.isBuiltin && /option|operand/.test(error.message))
-        io.err(`Try '${io.name} --help' for more information.\n`);
+      if (!io.isBuiltin)
+        io.err(`Try '${io.name} --help'${io.name === "tar" ? " or 'tar --usage'" : ""} for more information.\n`);
       return command.usageStatus ?? (io.isBuiltin ? 2 : 1);
     }
     if (error instanceof WriteError) io.fail(`write error: ${strerror(error.cause.code)}`);

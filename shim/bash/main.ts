@@ -8,6 +8,7 @@ import { CHUNK_BYTES } from "../protocol/files.js";
 import { STDERR, STDOUT } from "../protocol/process.js";
 import { importFunctions } from "./commands/system/bash.js";
 import { compiledPatterns } from "./expand/pattern.js";
+import { harden } from "./harden.js";
 import { initialize, runShell, runSource } from "./interpreter/run.js";
 import { resumeSession } from "./interpreter/session.js";
 import { Shell } from "./interpreter/shell.js";
@@ -18,6 +19,7 @@ import { Job } from "./job.js";
 /** How long background jobs may go on sleeping once the script has ended. A call cannot leave anything running. */
 const LINGER_MS = 2000;
 
+harden();
 const link = connect();
 const kernel = new KernelClient(link);
 

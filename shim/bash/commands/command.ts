@@ -32,7 +32,12 @@ export interface Invocation {
   readonly kernel: KernelClient;
   readonly job: BashJob;
   /** Where its stdout and stderr lead, if that is straight to the job's own: a child may then write there itself. */
-  readonly direct: { stdout: 1 | 2 | undefined; stderr: 1 | 2 | undefined };
+  readonly direct: {
+    stdout: 1 | 2 | undefined;
+    stderr: 1 | 2 | undefined;
+    /** Whether both lead to the same place, as after `2>&1`. */
+    merged: boolean;
+  };
   /** "none" is /dev/null, or a call that was given no stdin. A here-document is a pipe. */
   readonly stdinKind: "none" | "pipe" | "file";
   /** What is left of a `timeout` around this command, to be passed to whatever it waits for. */

@@ -186,6 +186,8 @@ export class Lifter {
       this.#emit(operator, operator === ")" ? "command" : "alternative");
       return true;
     }
+    // The parser would take a subshell in a `case` for the next pattern. Two negations are none.
+    if (operator === "(" && this.#open.at(-1) === "case" && !this.#continues) this.#text += " ! ! ";
     if (operator === "(") this.#open.push(operator);
     else if (operator === ")") this.#open.pop();
     // Two parentheses in a row would be taken for arithmetic.
