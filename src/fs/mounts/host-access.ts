@@ -8,19 +8,19 @@ const { O_RDONLY, O_DIRECTORY = 0, O_NOFOLLOW = 0, O_NONBLOCK = 0, O_NOCTTY = 0 
 
 export const codeOf = (error: unknown): unknown => (error as { code?: unknown } | undefined)?.code;
 
-/** A host's refusal as the sandbox's. Its message, which names host paths, goes no further. */
-export function asErrno(error: unknown): Errno {
+/** A host's refusal as the sandbox's, with the sandbox's path if known. Its message, which names host paths, is dropped. */
+export function asErrno(error: unknown, path?: string): Errno & { path: string | undefined } {
   const code = codeOf(error);
-  return new Errno(isErrnoCode(code) ? code : "EIO");
+  return Object.assign(new Errno(isErrnoCode(code) ? code : "EIO"), { path });
 }
 
 /** Undefined if nothing is there. Only the last name is safe from symlinks. */
-export function probe(path: string): Stats | undefined {
+export function probe(path: string, shownAs?: string): Stats | undefined {
   try {
     return lstatSync(path, { throwIfNoEntry: false });
   } catch (error) {
     if (["ENOTDIR", "ELOOP", "ENAMETOOLONG"].includes(codeOf(error) as string)) return undefined;
-    throw asErrno(error);
+    throw asErrno(error, shownAs);
   }
 }
 

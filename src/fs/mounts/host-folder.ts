@@ -75,7 +75,7 @@ export class HostFolder {
   /** What the host has under this name or one that it takes for the same, whether or not the sandbox may see it. */
   occupant(path: string): Stats | undefined {
     if (path !== this.target && !(isHostName(nameOf(path)) && this.#reaches(parentOf(path)))) return undefined;
-    return probe(this.locate(path));
+    return probe(this.locate(path), path);
   }
 
   lstat(path: string): Stats | undefined {
@@ -94,7 +94,7 @@ export class HostFolder {
     const options = { withFileTypes: true } as const;
     return withFolder(this.locate(path), (anchor) =>
       statSync(anchor).size > LARGE_FOLDER_BYTES ? readdir(anchor, options) : readdirSync(anchor, options),
-    ).catch((error: unknown) => Promise.reject(asErrno(error)));
+    ).catch((error: unknown) => Promise.reject(asErrno(error, path)));
   }
 
   async list(path: string): Promise<DirEntry[]> {
@@ -108,7 +108,7 @@ export class HostFolder {
 
   async readlink(path: string): Promise<string> {
     const target = await this.inParent(path, (entry) => readlinkSync(entry, "buffer")).catch((error: unknown) =>
-      Promise.reject(asErrno(error)),
+      Promise.reject(asErrno(error, path)),
     );
     if (!isUtf8(target)) throw new Errno("EILSEQ");
     return IS_WINDOWS ? target.toString().replaceAll(sep, "/") : target.toString();
@@ -126,7 +126,7 @@ export class HostFolder {
         return buffer.subarray(0, filled);
       });
     } catch (error) {
-      throw asErrno(error);
+      throw asErrno(error, path);
     }
   }
 
@@ -185,7 +185,7 @@ export class HostFolder {
       this.#names.set(folder, { stamp, names });
       return names.has(name);
     } catch (error) {
-      throw asErrno(error);
+      throw asErrno(error, folder);
     }
   }
 }

@@ -7,6 +7,7 @@ import { compilePattern, type Pattern } from "../../policy/pattern.js";
 import type { CallRequest } from "../../runtime/scheduler.js";
 import { checkKeys, checkOptional, invalid } from "../../validate.js";
 import type { Change } from "../changes.js";
+import { DATA } from "../paths.js";
 import type { Reviewer } from "./reviewer.js";
 
 /** Globs rooted at /data, as in permission rules. One that matches a folder takes its contents too. */
@@ -57,7 +58,8 @@ export function createReview(kernel: Kernel): Review {
       if (!overlay) return unmounted;
       const { accessOf, Reviewer } = await import("./reviewer.js");
       return work(new Reviewer(overlay, accessOf(kernel, call, overlay.layers.layout))).catch((error: unknown) => {
-        throw error instanceof Errno ? fileError("compare with", "the host's files", error, kernel.limits) : error;
+        if (!(error instanceof Errno)) throw error;
+        throw fileError("review the host's", (error as { path?: string }).path ?? DATA, error, kernel.limits);
       });
     });
   }
