@@ -5,6 +5,7 @@ import { readSync, writeSync } from "node:fs";
 import { performance } from "node:perf_hooks";
 import { isMainThread, parentPort, workerData } from "node:worker_threads";
 import { confine, deno } from "./confinement.js";
+import { heapCheck } from "./heap-check.js";
 import { CHUNK_BYTES } from "./protocol/files.js";
 import { GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "./protocol/mailbox.js";
 import { LENGTH_BYTES, NODE_FD, withLength } from "./protocol/pipe.js";
@@ -14,7 +15,14 @@ export type Link = (head: Uint8Array, bytes: Uint8Array) => Buffer;
 
 const SPIN_MS = 0.3;
 
-function threadLink(memory: SharedArrayBuffer): Link {
+interface ThreadData {
+  mailbox: SharedArrayBuffer;
+  /** Set if the guest must keep to this by itself. */
+  maxHeapBytes: number | undefined;
+}
+
+function threadLink({ mailbox: memory, maxHeapBytes }: ThreadData): Link {
+  const isTooLarge = maxHeapBytes === undefined ? undefined : heapCheck(maxHeapBytes);
   const mailbox = new Mailbox(memory);
   const { control } = mailbox;
 
@@ -31,6 +39,11 @@ function threadLink(memory: SharedArrayBuffer): Link {
   }
 
   return (head, bytes) => {
+    if (isTooLarge?.()) {
+      // The kernel ends this thread.
+      parentPort?.postMessage(true);
+      for (;;) Atomics.wait(control, TURN, GUEST);
+    }
     mailbox.put(head, bytes);
     do takeTurns();
     while (mailbox.putMore());
@@ -83,7 +96,7 @@ function pipeLink(pipe: Pipe): Link {
 
 /** The link of this guest, however it was started. */
 export function connect(): Link {
-  if (!isMainThread) return threadLink((workerData as { mailbox: SharedArrayBuffer }).mailbox);
+  if (!isMainThread) return threadLink(workerData as ThreadData);
   confine();
   return pipeLink(openPipe());
 }

@@ -28,4 +28,10 @@ export interface Channel {
 export type StartChannel = (spec: GuestSpec, events: ChannelEvents) => Channel;
 
 /** The most that a guest's JavaScript heap may hold. Below 64 MiB it could not even load. */
-export const heapMegabytes = (spec: GuestSpec): number => Math.max(64, Math.ceil(spec.maxMemoryBytes / 2 ** 20));
+export const heapBytes = (spec: GuestSpec): number => Math.max(64 << 20, spec.maxMemoryBytes);
+
+/** CPython's recursion guard does not see native frames, so it needs far more. A stack is only addresses until used. */
+export const stackBytes = ({ kind, maxMemoryBytes }: GuestSpec): number =>
+  kind === "python" ? Math.min(256 << 20, Math.max(16 << 20, maxMemoryBytes / 4)) : 8 << 20;
+
+export const megabytes = (bytes: number): number => Math.ceil(bytes / 2 ** 20);

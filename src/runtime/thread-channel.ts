@@ -7,8 +7,9 @@ import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "../../shim/protocol/mailbox.js";
 import { messageOf } from "../errors.js";
-import { type Channel, type ChannelEvents, type GuestSpec, heapMegabytes } from "./channel.js";
+import { type Channel, type ChannelEvents, type GuestSpec, heapBytes, megabytes, stackBytes } from "./channel.js";
 import { guestFile } from "./guest-files.js";
+import { hardLimitBytes, measuresItself, watchSilence } from "./thread-memory.js";
 
 const SPIN_MS = 0.6;
 /** The longest that serving guests holds the event loop. */
@@ -31,27 +32,29 @@ export class ThreadChannel implements Channel {
   #guestsTurn = true;
   #handedOverAt = 0;
   #misses = 0;
+  #memoryWatch: NodeJS.Timeout | undefined;
   #dead = false;
 
   constructor(
-    spec: GuestSpec,
+    private readonly spec: GuestSpec,
     private readonly events: ChannelEvents,
   ) {
     this.#worker = new Worker(guestFile(`${spec.kind}.js`), {
       name: `cofferdam ${spec.kind}`,
-      workerData: { mailbox: this.#mailbox.memory },
+      workerData: { mailbox: this.#mailbox.memory, maxHeapBytes: measuresItself(spec) ? heapBytes(spec) : undefined },
       env: {},
       execArgv: [],
       // Piped and never read, so that nothing a guest prints reaches the host's streams.
       stdout: true,
       stderr: true,
       resourceLimits: {
-        maxOldGenerationSizeMb: heapMegabytes(spec),
-        stackSizeMb: 8,
+        maxOldGenerationSizeMb: megabytes(hardLimitBytes(spec)),
+        stackSizeMb: megabytes(stackBytes(spec)),
       },
     });
     runningGuests++;
-    this.#worker.on("message", () => this.#receive());
+    // A message is either a call to look in the mailbox, or the guest's last word: that it holds too much memory.
+    this.#worker.on("message", (isTooLarge) => (isTooLarge ? this.#outOfMemory() : this.#receive()));
     this.#worker.on("error", (error: NodeJS.ErrnoException) =>
       this.#fail(messageOf(error), error.code === "ERR_WORKER_OUT_OF_MEMORY"),
     );
@@ -68,6 +71,10 @@ export class ThreadChannel implements Channel {
   setBusy(busy: boolean): void {
     if (busy) this.#worker.ref();
     else this.#worker.unref();
+    clearInterval(this.#memoryWatch);
+    if (!busy || this.#dead || !measuresItself(this.spec)) return;
+    const turn = (): number | undefined => (this.#guestsTurn ? this.#handedOverAt : undefined);
+    this.#memoryWatch = watchSilence(this.spec, turn, () => this.#outOfMemory());
   }
 
   kill(): void {
@@ -75,7 +82,7 @@ export class ThreadChannel implements Channel {
     this.#dead = true;
     if (this.#guestsTurn) runningGuests--;
     this.#guestsTurn = false;
-    this.#worker.unref();
+    this.setBusy(false);
     void this.#worker.terminate();
   }
 
@@ -123,6 +130,10 @@ export class ThreadChannel implements Channel {
     }
     if (frame) this.events.onFrame(frame);
     else this.#handOver();
+  }
+
+  #outOfMemory(): void {
+    this.#fail("it ran out of memory", true);
   }
 
   #fail(reason: string, outOfMemory: boolean): void {

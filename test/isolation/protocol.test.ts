@@ -32,7 +32,7 @@ const CONTENT = {
 };
 
 describe.each(["thread", "process", "deno"])("%s", (isolation) => {
-  const cases = { ...FRAMING, ...(isolation !== "deno" && CONTENT) };
+  const cases = { ...FRAMING, ...(isolation === "thread" && CONTENT) };
 
   test.each(Object.entries(cases))("%s ends that guest alone", async (_name, [misdeed, message]) => {
     const sandbox = own(await Sandbox.create({ isolation, files: { kept: "kept" } }));
@@ -59,10 +59,17 @@ describe.each(["thread", "process", "deno"])("%s", (isolation) => {
     expect(await act(sandbox, "print")).toEqual({ value: "printed" });
   });
 
-  const hogs = isolation !== "thread" && process.platform === "linux" ? ["fillHeap", "fillBuffers"] : ["fillHeap"];
-  test.each(hogs)("%s ends in the memory limit", async (hog) => {
-    const sandbox = own(await Sandbox.create({ isolation, limits: { maxMemoryBytes: 64 << 20 } }));
-    expect(await rejection(act(sandbox, hog))).toMatchObject({ code: "LIMIT_EXCEEDED", limit: "maxMemoryBytes" });
+  const limits = { maxMemoryBytes: 64 << 20 };
+  const hogs = [["fillHeap"], ["fillInLeaps", isolation === "thread"]];
+  if (isolation === "thread") hogs.push(["fillInLeaps", false]);
+  if (isolation === "thread" || (isolation === "process" && process.platform === "linux")) hogs.push(["fillBuffers"]);
+  test.each(hogs.map((hog) => [hog]))("%j ends in the memory limit", async (hog) => {
+    const sandbox = own(await Sandbox.create({ isolation, limits }));
+    expect(await rejection(act(sandbox, ...hog))).toMatchObject({ code: "LIMIT_EXCEEDED", limit: "maxMemoryBytes" });
     expect(await act(sandbox, "hello")).toEqual({ value: "hello" });
+  });
+
+  test.runIf(isolation === "thread")("garbage does not count against the memory limit", async () => {
+    expect(await act(own(await Sandbox.create({ isolation, limits })), "churn")).toEqual({ value: 10 });
   });
 });

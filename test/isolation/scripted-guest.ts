@@ -10,6 +10,7 @@ import { connect } from "../../shim/link.js";
 import { encodeHeader, NO_BYTES } from "../../shim/protocol/frame.js";
 import { KERNEL, TURN } from "../../shim/protocol/mailbox.js";
 import { NODE_FD, withLength } from "../../shim/protocol/pipe.js";
+import { greedyActs } from "./greedy-acts.js";
 
 const link = connect();
 const kernel = new KernelClient(link);
@@ -25,6 +26,7 @@ function takeTurn(frameLength?) {
 }
 
 const acts = {
+  ...greedyActs(kernel),
   hello: () => "hello",
   header: (header) => link(encodeHeader(header), NO_BYTES),
   frame: (hex) => link(Buffer.from(hex, "hex"), NO_BYTES),
@@ -55,7 +57,23 @@ const acts = {
   },
   fillBuffers() {
     const kept = Array.from({ length: 128 }, () => Buffer.alloc(8 << 20, 1));
-    block();
+    kernel.call("sleep", [60_000]);
+    return kept.length;
+  },
+  /** In steps too large for Node to end a worker cleanly at V8's limit. */
+  fillInLeaps(talking) {
+    for (const kept = []; ; ) {
+      kept.push(new Array(5_000_000).fill(kept.length));
+      if (talking) kernel.call("poll", []);
+    }
+  },
+  /** Makes far more garbage than the limit, and holds little. */
+  churn() {
+    const kept = [];
+    for (let round = 0; round < 100; round++) {
+      kept[round % 10] = [new Array(200_000).fill(round), Buffer.alloc(2 << 20, 1)];
+      kernel.call("poll", []);
+    }
     return kept.length;
   },
   print: () => console.log("noise") ?? "printed",

@@ -13,11 +13,11 @@ const RESTART_MS = 1000;
 const pids = new Set<number>();
 let reaper: ChildProcess | undefined;
 
-function start(runtime: Runtime, args: string[], stdio: StdioOptions): ChildProcess {
+function start(runtime: Runtime, [program = "", ...args]: string[], stdio: StdioOptions): ChildProcess {
   const { executable, env } = runtime;
   // The root, so that no folder of the host's is held open or searched for configuration.
   const cwd = parse(executable).root;
-  return spawn(executable, args, { cwd, env: { ...env }, stdio, detached: !IS_WINDOWS, windowsHide: true });
+  return spawn(program, args, { cwd, env: { ...env }, stdio, detached: !IS_WINDOWS, windowsHide: true });
 }
 
 /** Whether the child and its pipes keep the host alive. */
@@ -29,7 +29,8 @@ export function setHeld(child: ChildProcess, held: boolean): void {
 }
 
 function startReaper(runtime: Runtime): ChildProcess {
-  const child = start(runtime, runtime.reaper(join(guestsFolder(), "reaper.js")), ["pipe", "ignore", "ignore"]);
+  const command = [runtime.executable, ...runtime.reaper(join(guestsFolder(), "reaper.js"))];
+  const child = start(runtime, command, ["pipe", "ignore", "ignore"]);
   const replace = (): void => {
     if (reaper !== child) return;
     reaper = undefined;
@@ -50,8 +51,8 @@ function tellReaper(runtime: Runtime): void {
   reaper?.stdin?.write(`${JSON.stringify([...pids])}\n`);
 }
 
-export function startChild(runtime: Runtime, args: string[], stdio: StdioOptions): ChildProcess {
-  const child = start(runtime, args, stdio);
+export function startChild(runtime: Runtime, command: string[], stdio: StdioOptions): ChildProcess {
+  const child = start(runtime, command, stdio);
   const { pid } = child;
   if (pid === undefined) return child;
   pids.add(pid);

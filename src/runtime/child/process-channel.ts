@@ -7,10 +7,11 @@ import type { Readable, Writable } from "node:stream";
 import { MAX_FRAME_BYTES } from "../../../shim/protocol/frame.js";
 import { LENGTH_BYTES, NODE_FD, withLength } from "../../../shim/protocol/pipe.js";
 import { messageOf } from "../../errors.js";
-import { type Channel, type ChannelEvents, type GuestSpec, heapMegabytes } from "../channel.js";
+import { type Channel, type ChannelEvents, type GuestSpec, heapBytes, megabytes } from "../channel.js";
 import { setHeld, startChild } from "./lifetime.js";
 import { guestsFolder } from "./readable.js";
 import type { Runtime } from "./runtimes.js";
+import type { Stack } from "./stack.js";
 
 /** V8 limits only its heap, not buffers. Linux tells a process's whole size, so there that is watched too. */
 const SEES_MEMORY = process.platform === "linux" && !process.versions.deno;
@@ -21,11 +22,11 @@ const maxResidentBytes = ({ maxMemoryBytes }: GuestSpec): number => 1.5 * maxMem
 const OUT_OF_MEMORY = /JavaScript (heap )?out of memory|Fatal process out of memory|Fatal JavaScript invalid size/;
 const MAX_STDERR_CHARS = 4096;
 
-function v8Flags(spec: GuestSpec): string[] {
-  // Within the 8 MiB that a main thread has, except on Windows.
-  const stack = process.platform === "win32" ? [] : ["--stack-size=6000"];
-  return ["--disallow-code-generation-from-strings", `--max-old-space-size=${heapMegabytes(spec)}`, ...stack];
-}
+const v8Flags = (spec: GuestSpec, stack: Stack): string[] => [
+  "--disallow-code-generation-from-strings",
+  `--max-old-space-size=${megabytes(heapBytes(spec))}`,
+  `--stack-size=${stack.kilobytes}`,
+];
 
 export class ProcessChannel implements Channel {
   #child: ChildProcess | undefined;
@@ -41,11 +42,12 @@ export class ProcessChannel implements Channel {
 
   constructor(
     runtime: Runtime,
+    stack: Stack,
     private readonly spec: GuestSpec,
     private readonly events: ChannelEvents,
   ) {
     try {
-      this.#start(runtime);
+      this.#start(runtime, stack);
     } catch (error) {
       queueMicrotask(() => this.#fail(`it could not be started (${messageOf(error)})`));
     }
@@ -79,10 +81,11 @@ export class ProcessChannel implements Channel {
     for (const stream of this.#child?.stdio ?? []) stream?.destroy();
   }
 
-  #start(runtime: Runtime): void {
+  #start(runtime: Runtime, stack: Stack): void {
     const isNode = runtime.name === "node";
-    const args = runtime.confined(join(guestsFolder(), `${this.spec.kind}.js`), v8Flags(this.spec));
-    const child = startChild(runtime, args, isNode ? ["ignore", "ignore", "pipe", "pipe"] : "pipe");
+    const args = runtime.confined(join(guestsFolder(), `${this.spec.kind}.js`), v8Flags(this.spec, stack));
+    const command = [...stack.launcher, runtime.executable, ...args];
+    const child = startChild(runtime, command, isNode ? ["ignore", "ignore", "pipe", "pipe"] : "pipe");
     this.#child = child;
     child.on("error", (error) => this.#fail(`it could not be started (${error.message})`));
     if (child.pid === undefined) return;

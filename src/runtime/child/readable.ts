@@ -31,7 +31,14 @@ function packageFolders(followLinks: boolean): string[] {
     }
   };
   const guests = guestsFolder();
-  visit(readJson<string[]>(join(guests, "packages.json")), guests);
+  const names = readJson<string[]>(join(guests, "packages.json"));
+  const missing = names.find((name) => !findPackage(name, guests));
+  if (missing) {
+    throw new Error(
+      `${missing} is not in a node_modules folder. Set nodeModulesDir to "auto" in Deno, or nodeLinker to node-modules in Yarn`,
+    );
+  }
+  visit(names, guests);
   return [...found];
 }
 

@@ -37,6 +37,8 @@ function node(): Runtime {
     "--no-warnings",
     ...paths.map((path) => `--allow-fs-read=${join(path, "*")}`),
   ];
+  // node:sqlite opens files without asking the permission model.
+  if (process.allowedNodeEnvironmentFlags.has("--no-experimental-sqlite")) flags.push("--no-experimental-sqlite");
   if (!followLinks) flags.push("--preserve-symlinks");
   return {
     name: "node",
