@@ -60,7 +60,7 @@ export const chmod = command((io) => {
       }
       try {
         const old = entry.stat.mode;
-        const mode = change(old);
+        const mode = change(old, io.umask);
         fs.chmod(io, entry.path, mode);
         if (talk && mode !== (old & 0o7777))
           io.out(`mode of ${name} changed from ${describe(old)} to ${describe(mode)}\n`);

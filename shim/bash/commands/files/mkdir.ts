@@ -33,7 +33,7 @@ export const mkdir = command((io) => {
   const options = parse(io.args);
   const paths = needOperands(options.operands);
   const modeText = options.get("mode");
-  const mode = modeText === undefined ? undefined : parseMode(modeText)?.(S_IFDIR | 0o777);
+  const mode = modeText === undefined ? undefined : parseMode(modeText)?.(S_IFDIR | 0o777, io.umask);
   if (modeText !== undefined && mode === undefined) throw new Fatal(`invalid mode ${curly(modeText)}`);
   for (const path of paths) {
     const onMade = (folder: string): void => {

@@ -41,7 +41,7 @@ export const truncate = command((io) => {
     reference === undefined ? undefined : required(`cannot stat ${quoted(reference)}`, () => stat(io, reference));
 
   function resize(path: string): void {
- let size: number | undefined;
+    let size: number | undefined;
     try {
       using file = new Output(io, path, options.has("noCreate") ? 0 : O_CREAT);
       size = Math.min(adjust ? adjust((model ?? stat(io, path)).size, amount) : amount, Number.MAX_SAFE_INTEGER);

@@ -6,7 +6,6 @@ import type { Invocation } from "../../command.js";
 import { quietly, refusal, report, Skip } from "./errors.js";
 import * as fs from "./fs.js";
 import { confirm } from "./input.js";
-import { UMASK } from "./modes.js";
 import { dirName, join } from "./paths.js";
 import { quoted, quotedIfNeeded } from "./quote.js";
 import { Input, isStream, Output } from "./streams.js";
@@ -43,6 +42,9 @@ const STREAM: Stat = {
   ctimeMs: 0,
 };
 
+/** Nothing can be in the way in a folder that has just been made. */
+type Place = "operand" | "inOldFolder" | "inNewFolder";
+
 export class Copier {
   /** What is being tried, for the message if the kernel refuses it. */
   #step = "";
@@ -64,20 +66,21 @@ export class Copier {
   copy(source: string, target: string): boolean {
     this.#root = { source, target };
     this.#failures = 0;
-    this.#copyOrReport(source, target, true);
+    this.#copyOrReport(source, target, "operand");
     return this.#failures === 0;
   }
 
-  #copyOrReport(source: string, target: string, isRoot: boolean): void {
+  #copyOrReport(source: string, target: string, place: Place): void {
     try {
-      this.#copy(source, target, isRoot);
+      this.#copy(source, target, place);
     } catch (error) {
       this.#failures++;
       report(this.io, this.#step, error);
     }
   }
 
-  #copy(source: string, target: string, isRoot: boolean): void {
+  #copy(source: string, target: string, place: Place): void {
+    const isRoot = place === "operand";
     const { io, settings } = this;
     const follows = settings.follow === "always" || (settings.follow === "root" && isRoot);
     this.#step = `cannot stat ${quoted(source)}`;
@@ -86,7 +89,10 @@ export class Copier {
       throw new Skip(`-r not specified; omitting directory ${quoted(source)}`);
     const isLink = isSymlink(from.mode) || settings.instead === "link" || settings.instead === "symlink";
     const replacesName = isLink || settings.remove === "always" || settings.backup !== undefined;
-    let to = isStream(target) ? undefined : this.#inTheWay(target, !replacesName && !isDirectory(from.mode));
+    let to =
+      place === "inNewFolder" || isStream(target)
+        ? undefined
+        : this.#inTheWay(target, !replacesName && !isDirectory(from.mode));
     let backup: string | undefined;
 
     if (to) {
@@ -171,17 +177,24 @@ export class Copier {
     using input = new Input(io, source);
     this.#step = `cannot create regular file ${quoted(target)}`;
     if (target.endsWith("/")) throw new Errno("ENOTDIR");
-    let opened = to && settings.remove === "ifRefused" ? quietly(create) : create();
+    const isUsual = !to && copiesBytes && input.isWhole && ((mode ^ 0o666) & ~io.umask) === 0;
+    // One call to the kernel in place of three, for what most of a tree is.
+    if (isUsual) io.write(target, input.head);
+    else this.#stream(copiesBytes ? input : [], target, create, to !== undefined && settings.remove === "ifRefused");
+    if (!isStream(target) && isFile(to?.mode ?? from.mode))
+      this.#keepAttributes(from, target, to?.mode ?? mode & ~io.umask);
+  }
+
+  #stream(chunks: Iterable<Uint8Array>, target: string, create: () => Output, mayRemove: boolean): void {
+    let opened = mayRemove ? quietly(create) : create();
     if (!opened) {
-      quietly(() => fs.unlink(io, target));
+      quietly(() => fs.unlink(this.io, target));
       opened = create();
     }
     using output = opened;
     this.#step = `error writing ${quoted(target)}`;
-    if (copiesBytes) for (const chunk of input) output.write(chunk);
+    for (const chunk of chunks) output.write(chunk);
     output.close();
-    if (!isStream(target) && isFile(to?.mode ?? from.mode))
-      this.#keepAttributes(from, target, to?.mode ?? mode & ~UMASK);
   }
 
   #copyFolder(source: string, from: Stat, target: string, to: Stat | undefined): void {
@@ -201,10 +214,11 @@ export class Copier {
     const entries = fs.readdir(io, source);
     this.#reading.add(identity);
     this.#filling.add(filling);
-    for (const [name] of entries) this.#copyOrReport(join(source, name), join(target, name), false);
+    for (const [name] of entries)
+      this.#copyOrReport(join(source, name), join(target, name), to ? "inOldFolder" : "inNewFolder");
     this.#reading.delete(identity);
     this.#filling.delete(filling);
-    this.#keepAttributes(from, target, to?.mode ?? mode & ~UMASK);
+    this.#keepAttributes(from, target, to?.mode ?? mode & ~io.umask);
   }
 
   #keepAttributes(from: Stat, target: string, presentMode: number): void {

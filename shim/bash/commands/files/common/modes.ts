@@ -2,9 +2,6 @@
 
 import { isDirectory, S_IFCHR, S_IFDIR, S_IFLNK, S_IFMT, S_IFREG } from "../../../../protocol/files.js";
 
-/** The kernel's, which it applies to every file that it makes. */
-export const UMASK = 0o022;
-
 const TYPE_LETTERS: Record<number, string> = { [S_IFREG]: "f", [S_IFDIR]: "d", [S_IFLNK]: "l", [S_IFCHR]: "c" };
 
 /** As `find -type` names it. */
@@ -24,7 +21,7 @@ export const modeText = (mode: number): string => typeLetter(mode).replace("f", 
 export const ownerName = (id: number): string => (id === 0 ? "root" : String(id));
 
 /** From a whole mode, type and all, to the new permission bits. */
-export type ModeChange = (mode: number, umask?: number) => number;
+export type ModeChange = (mode: number, umask: number) => number;
 
 const WHO: Record<string, number> = { u: 0o4700, g: 0o2070, o: 0o1007, a: 0o7777 };
 const BITS: Record<string, number> = { r: 0o444, w: 0o222, x: 0o111, s: 0o6000, t: 0o1000 };
@@ -56,5 +53,5 @@ export function parseMode(text: string): ModeChange | undefined {
     return (mode) => Number.parseInt(text, 8) | (isDirectory(mode) && text.length < 5 ? mode & 0o6000 : 0);
   const clauses = text.split(",");
   if (!clauses.every((clause) => CLAUSE.test(clause))) return undefined;
-  return (mode, umask = UMASK) => clauses.reduce((result, clause) => applyClause(clause, result, umask), mode) & 0o7777;
+  return (mode, umask) => clauses.reduce((result, clause) => applyClause(clause, result, umask), mode) & 0o7777;
 }

@@ -35,6 +35,10 @@ export class Input implements Iterable<Buffer>, Disposable {
     }
   }
 
+  get isWhole(): boolean {
+    return this.#fd === null && !this.#rest;
+  }
+
   *[Symbol.iterator](): Generator<Buffer> {
     for (let chunk = this.head, offset = 0; chunk.length > 0; chunk = this.#next(offset)) {
       yield chunk;

@@ -151,7 +151,7 @@ class Job {
     }
     if (!stat || !isToFile) return;
     fs.setTimes(io, target, stat);
-    if (stat.mode & 0o022) fs.chmod(io, target, stat.mode);
+    if (stat.mode & io.umask) fs.chmod(io, target, stat.mode);
     this.#subject = path;
     if (!keeps) fs.unlink(io, path);
     if (!options.has("verbose")) return;

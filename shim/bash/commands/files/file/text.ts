@@ -61,7 +61,7 @@ function isCsv(sample: string): boolean {
     .slice(0, -1)
     .slice(0, 10);
   const counts = new Set(lines.map((line) => line.split(",").length));
-  return lines.length > 2 && counts.size === 1 && !counts.has(1) ;
+  return lines.length > 2 && counts.size === 1 && !counts.has(1);
 }
 
 /** Formats that are named without their encoding. */

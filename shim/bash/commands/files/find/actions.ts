@@ -51,7 +51,8 @@ const list = printer(({ io }) => compileListing(io));
 async function succeeds({ io }: Search, argv: string[], folder: string | undefined): Promise<boolean> {
   const cwd = folder === undefined ? io.cwd : io.kernel.call("realpath", [io.path(folder)]);
   const result = await io.run(argv, { cwd });
-  const isMissing = result.exitCode === 127 && result.stderr.toString() === `find: '${argv[0]}': No such file or directory\n`;
+  const isMissing =
+    result.exitCode === 127 && result.stderr.toString() === `find: '${argv[0]}': No such file or directory\n`;
   if (isMissing) io.err(`find: ${curly(argv[0] as string)}: No such file or directory\n`);
   else io.forward(result);
   return result.exitCode === 0;

@@ -4,7 +4,6 @@ import { Errno } from "../../../../protocol/errno.js";
 import { isDirectory, isFile, O_CREAT, O_EXCL, O_TRUNC, type Stat } from "../../../../protocol/files.js";
 import { Fatal, reasonOf, refusal } from "../common/errors.js";
 import * as fs from "../common/fs.js";
-import { UMASK } from "../common/modes.js";
 import { trimSlashes } from "../common/paths.js";
 import { curly, escaped } from "../common/quote.js";
 import { Output } from "../common/streams.js";
@@ -97,7 +96,8 @@ export class Extractor {
 
   #restore(member: Member, name: string, path: string, presentMode: number): void {
     const { io, options } = this.job;
-    const mode = options.last("sameMode", "maskedMode") === "maskedMode" ? member.mode & 0o777 & ~UMASK : member.mode;
+    const mode =
+      options.last("sameMode", "maskedMode") === "maskedMode" ? member.mode & 0o777 & ~io.umask : member.mode;
     if (!options.has("touch")) this.#try(name, "utime", () => fs.setTimes(io, path, { mtimeMs: member.mtimeMs }));
     if (member.type !== SYMLINK && mode !== (presentMode & 0o7777))
       this.#try(name, `change mode to ${mode.toString(8)}`, () => fs.chmod(io, path, mode));
@@ -105,7 +105,7 @@ export class Extractor {
 
   #file(member: Member, name: string, path: string): Body | undefined {
     const { io } = this.job;
-    let mode = member.mode & 0o777 & ~UMASK;
+    let mode = member.mode & 0o777 & ~io.umask;
     // Written over where that is the same as replacing it, so that a refused write leaves the old file.
     const reuse = (old: Stat): Output | undefined => {
       if (!isFile(old.mode) || old.nlink > 1) return undefined;

@@ -136,7 +136,7 @@ export class Packer {
     return {
       name,
       type: DEVICE,
-      mode: this.#changeMode?.(stat.mode) ?? stat.mode & 0o7777,
+      mode: this.#changeMode?.(stat.mode, this.job.io.umask) ?? stat.mode & 0o7777,
       uid,
       gid,
       user: options.has("numeric") ? "" : user,

@@ -8,7 +8,6 @@ import { zoneOf } from "../../data/time/zone.js";
 import { quietly, reasonOf, refusal } from "../common/errors.js";
 import * as fs from "../common/fs.js";
 import { ask } from "../common/input.js";
-import { UMASK } from "../common/modes.js";
 import { join } from "../common/paths.js";
 import { Output } from "../common/streams.js";
 import { CorruptData, type Sink } from "../compress/codec.js";
@@ -96,7 +95,7 @@ export class Unpacker {
         fs.symlink(io, target, path);
       });
     }
-    for (const [path, entry] of this.#folders) quietly(() => this.#restore(entry, path, 0o777 & ~UMASK));
+    for (const [path, entry] of this.#folders) quietly(() => this.#restore(entry, path, 0o777 & ~io.umask));
   }
 
   #say(line: string): void {
@@ -176,7 +175,7 @@ export class Unpacker {
       return;
     }
     if (old && !this.#mayReplace(entry, path, old.mtimeMs)) return;
-    const mode = (modeOf(entry) ?? 0o666) & 0o777 & ~UMASK;
+    const mode = (modeOf(entry) ?? 0o666) & 0o777 & ~io.umask;
     const isReused = old && (isDirectory(old.mode) || (isFile(old.mode) && old.nlink === 1));
     using output = this.#creating(path, () => {
       if (old && !isReused) fs.unlink(io, path);

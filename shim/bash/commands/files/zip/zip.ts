@@ -1,6 +1,6 @@
 // zip
 
-import { isFile, isSymlink, S_IFREG, type Stat } from "../../../../protocol/files.js";
+import { isFile, isSymlink, S_IFREG } from "../../../../protocol/files.js";
 import { encode } from "../../../text.js";
 import type { Command, Invocation } from "../../command.js";
 import { zoneOf } from "../../data/time/zone.js";
@@ -8,13 +8,12 @@ import { UsageError } from "../../options.js";
 import { quietly, reasonOf } from "../common/errors.js";
 import * as fs from "../common/fs.js";
 import { readList } from "../common/input.js";
-import { baseName, join } from "../common/paths.js";
-import { Input, isStream, Output, Rewrite, STDIN, STDOUT } from "../common/streams.js";
-import { walk } from "../common/walk.js";
-import { anyWildcard, wildcard } from "../common/wildcard.js";
+import { baseName } from "../common/paths.js";
+import { Input, isStream, Output, Rewrite, STDOUT } from "../common/streams.js";
 import { CorruptData } from "../compress/codec.js";
 import { Archive } from "./archive.js";
-import { mtimeOf, STORED, toDosTime, type ZipEntry } from "./records.js";
+import { STORED, toDosTime, type ZipEntry } from "./records.js";
+import { Selection, type Source } from "./selection.js";
 import { ZipWriter } from "./writer.js";
 import { parseZip, type ZipOptions } from "./zip-options.js";
 
@@ -28,19 +27,11 @@ class ZipError {
   ) {}
 }
 
-/** A file to be added. Standard input has no `stat`. */
-interface Source {
-  path: string;
-  stat: Stat | undefined;
-}
-
-const internalName = (path: string): string => path.replace(/^(\.?\/)+/, "");
-
 class Job {
   status = 0;
   readonly #path: string;
   readonly #names: string[];
-  readonly #isWanted: (name: string) => boolean;
+  readonly #selection: Selection;
   readonly #added: string[] = [];
 
   constructor(
@@ -54,15 +45,10 @@ class Job {
       : options.operands.length === 0
         ? ["-"]
         : names;
-    const matcher = (key: "exclude" | "include") =>
-      anyWildcard(
-        options
-          .all(key)
-          .flatMap((word) => (word.startsWith("@") ? readList(io, word.slice(1)) : [word]))
-          .map(internalName),
-      );
-    const [excludes, includes] = [matcher("exclude"), matcher("include")];
-    this.#isWanted = (name) => !excludes(name) && (!options.has("include") || includes(name));
+    this.#selection = new Selection(io, options, this.#names, {
+      unmatched: (name) => this.say(`\tzip warning: name not matched: ${name}\n`),
+      unreadable: (name, error) => this.#unreadable(name, error),
+    });
   }
 
   say(text: string, always = false): void {
@@ -81,15 +67,15 @@ class Job {
       const total = `Total ${entries.length} entries (${entries.reduce((sum, { size }) => sum + size, 0)} bytes)`;
       return this.say(`Archive contains:\n${entries.map(({ name }) => `  ${name}\n`).join("")}${total}\n`, true);
     }
-    const sources = options.has("delete") ? new Map<string, Source>() : this.#gather(entries, itself);
+    const sources = options.has("delete") ? new Map<string, Source>() : this.#selection.gather(entries, itself);
     const dropped = new Set(
       options.has("delete")
-        ? this.#matching(entries)
+        ? this.#selection.matching(entries)
         : options.has("sync")
           ? entries.filter(({ name }) => !sources.has(name))
           : [],
     );
-    this.#keepChanged(sources, entries);
+    this.#selection.keepChanged(sources, entries);
     if (sources.size + dropped.size > 0) await this.#write(old, sources, dropped);
     else if (old && options.has("sync")) this.say("Archive is current\n");
     else if (old && options.last("update", "freshen")) this.status = STATUS.nothingToDo;
@@ -116,59 +102,6 @@ class Job {
     } catch (error) {
       this.say(`zip I/O error: ${reasonOf(error)}`, true);
       throw new ZipError(STATUS.cannotCreate, `Could not create output file (${this.#path})`);
-    }
-  }
-
-  #matching(entries: ZipEntry[]): ZipEntry[] {
-    return this.#names.flatMap((pattern) => {
-      const matches = wildcard(internalName(pattern));
-      const found = entries.filter(({ name }) => matches(name) && this.#isWanted(name));
-      if (found.length === 0) this.say(`\tzip warning: name not matched: ${pattern}\n`);
-      return found;
-    });
-  }
-
-  /** The files to add, by their names in the archive. */
-  #gather(entries: ZipEntry[], itself: Stat | undefined): Map<string, Source> {
-    const { io, options } = this;
-    const sources = new Map<string, Source>();
-    const renews = this.#names.length === 0 && options.last("update", "freshen");
-    const onError = (path: string, error: unknown, step: string): void => {
-      if (step === "list") this.#unreadable(path, error);
-      else if (!renews) this.say(`\tzip warning: name not matched: ${path}\n`);
-    };
-    for (const root of renews ? entries.map(({ name }) => name) : this.#names) {
-      if (root === "-") sources.set(root, { path: STDIN, stat: undefined });
-      for (const entry of root === "-"
-        ? []
-        : walk(io, root, { follow: options.has("symlinks") ? "never" : "always", onError })) {
-        const { path, isFolder } = entry;
-        const full = internalName(isFolder ? join(path, "") : path);
-        entry.pruned = !options.has("recursive");
-        if (entry.leaving || full === "" || !this.#isWanted(full) || (isFolder && options.last("noFolders", "junk")))
-          continue;
-        const stat = quietly(() => entry.stat);
-        if (!stat || (isSymlink(entry.type) && !options.has("symlinks"))) onError(path, undefined, "stat");
-        else if (!fs.isSameFile(stat, itself) && (isFolder || isFile(stat.mode) || isSymlink(stat.mode))) {
-          const name = options.has("junk") ? entry.name : full;
-          if (sources.has(name) && !fs.isSameFile(sources.get(name)?.stat, stat))
-            throw new UsageError("cannot repeat names in zip file");
-          sources.set(name, { path, stat });
-        }
-      }
-    }
-    return sources;
-  }
-
-  #keepChanged(sources: Map<string, Source>, entries: ZipEntry[]): void {
-    const mode = this.options.last("update", "freshen", "sync");
-    if (!mode) return;
-    const present = new Map(entries.map((entry) => [entry.name, entry]));
-    for (const [name, { stat }] of sources) {
-      const entry = present.get(name);
-      const lead = entry && stat ? Math.floor(stat.mtimeMs / 1000) * 1000 - mtimeOf(entry, zoneOf(this.io.env.TZ)) : 1;
-      const isCurrent = mode === "sync" ? lead === 0 && (name.endsWith("/") || entry?.size === stat?.size) : lead <= 0;
-      if (entry ? isCurrent : mode === "freshen") sources.delete(name);
     }
   }
 
