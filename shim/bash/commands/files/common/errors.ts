@@ -2,6 +2,7 @@
 
 import { Errno, strerror } from "../../../../protocol/errno.js";
 import type { Command, Invocation } from "../../command.js";
+import { HelpRequest, UsageError } from "../../options.js";
 
 /** For a `catch`: the refusal. Anything else is thrown again. */
 export function refusal(error: unknown): Errno {
@@ -46,19 +47,24 @@ export function attempt(io: Invocation, subject: string, work: () => unknown): b
 /** Ends a command with this message and, unlike a `UsageError`, no pointer to its help. */
 export class Fatal extends Error {}
 
+/** Prints a mistake in the command line, and where to read more. */
+function reportMisuse(io: Invocation, { message }: UsageError): void {
+  io.fail(message);
+  io.err(`Try '${io.name} --help'${io.name === "tar" ? " or 'tar --usage'" : ""} for more information.\n`);
+}
+
 /** Lets a command throw `Fatal`. `status` is its status then, and for a `UsageError`. */
 export function command(run: Command, status = 1): Command {
-  const guarded: Command = async (io) => {
+  return async (io) => {
     try {
       return await run(io);
     } catch (error) {
-      if (!(error instanceof Fatal)) throw error;
-      io.fail(error.message);
+      if (error instanceof Fatal) io.fail(error.message);
+      else if (error instanceof UsageError && !(error instanceof HelpRequest)) reportMisuse(io, error);
+      else throw error;
       return status;
     }
   };
-  guarded.usageStatus = status;
-  return guarded;
 }
 
 /** The result of `work`, without which the command cannot go on. */

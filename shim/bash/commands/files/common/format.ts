@@ -1,30 +1,17 @@
 // The parts that the formats of `stat` and `find -printf` have in common.
 
 import { Buffer } from "node:buffer";
-import { decode } from "../../../text.js";
+import { unescapeText } from "../../../syntax/escapes.js";
 
 /** Wider than any use, and too narrow to fill memory. */
 const MAX_WIDTH = 1 << 20;
 
 export const ESCAPE = String.raw`\\(?:[0-7]{1,3}|x[0-9a-fA-F]{1,2}|.)`;
 
-const ESCAPES: Record<string, string> = {
-  a: "\x07",
-  b: "\b",
-  e: "\x1b",
-  f: "\f",
-  n: "\n",
-  r: "\r",
-  t: "\t",
-  v: "\v",
-  "\\": "\\",
-};
-
 /** What a match of `ESCAPE` stands for, if it is a known one. */
 export function unescaped(sequence: string): string | undefined {
-  const text = sequence.slice(1);
-  if (/^[0-7]/.test(text)) return decode(Buffer.of(Number.parseInt(text, 8)));
-  return /^x./.test(text) ? decode(Buffer.of(Number.parseInt(text.slice(1), 16))) : ESCAPES[text];
+  const { text } = unescapeText(sequence, "format");
+  return text === sequence ? undefined : text;
 }
 
 /** Applies what stands between `%` and its letter, such as `-10` or `04`. Only a number is padded with zeros. */

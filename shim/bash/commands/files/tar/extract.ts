@@ -14,8 +14,8 @@ import type { Body } from "./reader.js";
 const leadsUp = (name: string): boolean => name.split("/").includes("..");
 
 export class Extractor {
-  /** Folders get their times last, and so do symlinks that a later member could be written through. */
-  readonly #later: (() => void)[] = [];
+  /** Symlinks that a later member could be written through are made at the end, and then folders get their times. */
+  readonly #later = { links: [] as (() => void)[], folders: [] as (() => void)[] };
 
   constructor(private readonly job: Job) {}
 
@@ -52,7 +52,7 @@ export class Extractor {
   }
 
   finish(): void {
-    for (const step of this.#later.splice(0)) step();
+    for (const step of [...this.#later.links, ...this.#later.folders]) step();
   }
 
   /** A full disk ends it all, so that an archive bomb is not read to its end. */
@@ -180,7 +180,7 @@ export class Extractor {
 
   /** Does a step at the end, unless a later member has taken the file's place. */
   #whileStill(path: string, made: Stat, step: () => void): void {
-    this.#later.push(() => {
+    this.#later[isDirectory(made.mode) ? "folders" : "links"].push(() => {
       const found = fs.probe(this.job.io, path, false);
       if (fs.isSameFile(found, made) && found?.mode === made.mode) step();
     });

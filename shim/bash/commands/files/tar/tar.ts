@@ -1,8 +1,7 @@
 // tar
 
-import type { Command } from "../../command.js";
 import { type Options, UsageError } from "../../options.js";
-import { Fatal } from "../common/errors.js";
+import { command, Fatal } from "../common/errors.js";
 import { choose } from "../common/input.js";
 import { curly } from "../common/quote.js";
 import { FAILURE, Job } from "./job.js";
@@ -43,7 +42,7 @@ function operationOf(options: Options<Key>): keyof typeof OPERATIONS {
   return operation;
 }
 
-export const tar: Command = async (io) => {
+export const tar = command(async (io) => {
   const options = parseTar(io.args);
   const operation = operationOf(options);
   const useless =
@@ -64,5 +63,4 @@ export const tar: Command = async (io) => {
     io.fail("Error is not recoverable: exiting now");
     return FAILURE;
   }
-};
-tar.usageStatus = FAILURE;
+}, FAILURE);
