@@ -60,7 +60,13 @@ export const processSyscalls = {
   /** + bytes: adds to the stdin of the next child. */
   childInput: returns()(),
   /** Runs a child to its end. */
-  spawn: returns<{ exitCode: number; timedOut: boolean; stdoutBytes: number; stderrBytes: number }>()(spawnRequest),
+  spawn: returns<{
+    exitCode: number;
+    timedOut: boolean;
+    stdoutBytes: number;
+    stderrBytes: number;
+    stdinLeft: number;
+  }>()(spawnRequest),
   /** (stream) → the next bytes that the last child wrote to a captured stream; none at the end. */
   childOutput: returns()(stream),
 };

@@ -4,20 +4,12 @@
 import { Errno } from "../../shim/protocol/errno.js";
 import type { Delta, Inode, TreeStore } from "../store/store.js";
 import { Content } from "./content.js";
-
-export interface Node extends Inode {
-  entries: Map<string, Node> | undefined;
-  /** Present while the file's bytes differ from the store's. */
-  content: Content | undefined;
-  /** Its size in the store, if the store has it. */
-  storedSize: number | undefined;
-}
-
-/** What an inode, an entry or a record costs in memory until it is written out. */
-export const ROW_BYTES = 300;
+import { type Node, ROW_BYTES } from "./node.js";
+import { SmallFiles } from "./small-files.js";
 
 export class Inodes {
   readonly #nodes = new Map<number, Node>();
+  readonly #small: SmallFiles;
   readonly #changed = new Set<Node>();
   readonly #changedEntries = new Map<Node, Set<string>>();
   /** With their sizes in the store. */
@@ -29,7 +21,9 @@ export class Inodes {
     readonly store: TreeStore,
     /** Never goes down, so that a descriptor left over from a discarded call cannot come to name another file. */
     public lastIno: number,
-  ) {}
+  ) {
+    this.#small = new SmallFiles(store);
+  }
 
   get cachedCount(): number {
     return this.#nodes.size;
@@ -90,10 +84,19 @@ export class Inodes {
     this.touch(folder);
   }
 
+  /** `folder` is where the file was found. */
+  async read(node: Node, folder: Node | undefined, offset: number, length: number): Promise<Uint8Array> {
+    if (!this.#small.covers(node))
+      return (node.content ?? new Content(this.store, node.ino, node.size)).read(offset, length);
+    return (this.#small.get(node) ?? (await this.#small.load(node, folder))).subarray(offset, offset + length);
+  }
+
   async editContent(node: Node, edit: (content: Content) => Promise<void>): Promise<void> {
     node.content ??= new Content(this.store, node.ino, node.size);
     const { content } = node;
     const held = content.heldBytes;
+    node.edits++;
+    this.#small.drop(node);
     this.touch(node);
     await edit(content);
     node.size = content.size;
@@ -102,6 +105,7 @@ export class Inodes {
 
   delete(node: Node): void {
     this.#nodes.delete(node.ino);
+    this.#small.drop(node);
     this.#changed.delete(node);
     this.heldBytes -= node.content?.heldBytes ?? 0;
     if (node.storedSize !== undefined) this.#removed.set(node.ino, node.storedSize);
@@ -137,12 +141,13 @@ export class Inodes {
   forget(): void {
     this.markWritten();
     this.#nodes.clear();
+    this.#small.clear();
   }
 
   #adopt(inode: Inode): Node {
     let node = this.#nodes.get(inode.ino);
     if (!node) {
-      node = Object.assign(inode, { entries: undefined, content: undefined, storedSize: inode.size });
+      node = Object.assign(inode, { entries: undefined, content: undefined, storedSize: inode.size, edits: 0 });
       this.#nodes.set(inode.ino, node);
     }
     return node;

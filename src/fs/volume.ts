@@ -3,8 +3,9 @@
 import { Errno } from "../../shim/protocol/errno.js";
 import { type DirEntry, isDirectory, isFile, S_IFMT, type Stat } from "../../shim/protocol/files.js";
 import { ROOT_INO } from "../store/schema.js";
-import { Content } from "./content.js";
-import type { Inodes, Node } from "./inodes.js";
+import type { Content } from "./content.js";
+import type { Inodes } from "./inodes.js";
+import type { Node } from "./node.js";
 import { nameOf, parentOf } from "./paths.js";
 import type { Attributes, OpenFile, Tree } from "./tree.js";
 
@@ -83,10 +84,7 @@ export class Volume implements Tree {
     const node = (): Promise<Node> => this.inodes.get(ino);
     return {
       stat: async () => this.#stat(await node()),
-      read: async (offset, length) => {
-        const { content, size } = await node();
-        return (content ?? new Content(this.inodes.store, ino, size)).read(offset, length);
-      },
+      read: async (offset, length) => this.inodes.read(await node(), this.#byPath.get(parentOf(path)), offset, length),
       write: async (offset, bytes) => {
         if (bytes.length === 0) return;
         const file = await node();

@@ -91,6 +91,10 @@ export class LayeredStore implements Store {
     return [...new Map([...(await this.#base.chunks(ino, first, last)), ...own])];
   }
 
+  async firstChunks(inos: number[]): Promise<[number, Uint8Array][]> {
+    return [...new Map([...(await this.#base.firstChunks(inos)), ...(await this.upper.firstChunks(inos))])];
+  }
+
   async record(table: RecordTable, key: string): Promise<string | undefined> {
     const value = (await this.upper.record(table, key)) ?? (await this.#base.record(table, key));
     return value === DELETED ? undefined : value;

@@ -37,6 +37,10 @@ export class LazyStore implements TreeStore {
     return this.#store?.chunks(ino, first, last) ?? [];
   }
 
+  async firstChunks(inos: number[]): Promise<[number, Uint8Array][]> {
+    return this.#store?.firstChunks(inos) ?? [];
+  }
+
   async stage(delta: Delta): Promise<void> {
     await (await this.#open()).stage(delta);
   }

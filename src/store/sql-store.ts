@@ -160,6 +160,11 @@ export class SqlStore implements Store {
     return this.connection.query(query, [ino, first, last]) as Promise<[number, Uint8Array][]>;
   }
 
+  firstChunks(inos: number[]): Promise<[number, Uint8Array][]> {
+    const query = "SELECT ino, data FROM fs_data WHERE ino IN (SELECT value FROM json_each(?)) AND chunk_index = 0";
+    return this.connection.query(query, [JSON.stringify(inos)]) as Promise<[number, Uint8Array][]>;
+  }
+
   async record(name: RecordTable, key: string): Promise<string | undefined> {
     const spec = RECORD_TABLES[name];
     const [row] = await selectRows<[string]>(this.connection, spec.value, `${spec.table} WHERE ${spec.key} = ?`, [key]);

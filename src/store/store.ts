@@ -68,6 +68,8 @@ export interface TreeStore {
   entries(parent: number): Promise<[name: string, inode: Inode][]>;
   /** The chunks from `first` to `last` that exist, in buffers that the caller may keep. A missing or short one reads as zeros. */
   chunks(ino: number, first: number, last: number): Promise<[index: number, data: Uint8Array][]>;
+  /** The first chunk of each of these files that has one. */
+  firstChunks(inos: number[]): Promise<[ino: number, data: Uint8Array][]>;
   /** Writes ahead of the commit. Reads see it. */
   stage(delta: Delta): Promise<void>;
   /** Makes the delta, and all that was staged, durable together. On failure none of it is. */

@@ -76,7 +76,13 @@ async function spawn(process: Process, request: SpawnRequest) {
   }
   if (parent.stopped) throw parent.stopped;
   const timedOut = call.stopped instanceof TimeoutError;
-  return { exitCode: timedOut ? 124 : exitCode, timedOut, stdoutBytes: pipes[1].length, stderrBytes: pipes[2].length };
+  return {
+    exitCode: timedOut ? 124 : exitCode,
+    timedOut,
+    stdoutBytes: pipes[1].length,
+    stderrBytes: pipes[2].length,
+    stdinLeft: stdin.length,
+  };
 }
 
 export const processHandlers: Handlers<keyof typeof processSyscalls> = {
