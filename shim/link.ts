@@ -7,7 +7,7 @@ import { isMainThread, parentPort, workerData } from "node:worker_threads";
 import { confine, deno } from "./confinement.js";
 import { heapCheck } from "./heap-check.js";
 import { CHUNK_BYTES } from "./protocol/files.js";
-import { GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "./protocol/mailbox.js";
+import { AWAKE, GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "./protocol/mailbox.js";
 import { LENGTH_BYTES, NODE_FD, withLength } from "./protocol/pipe.js";
 
 /** Sends one frame and blocks until the answering frame is there. */
@@ -26,9 +26,7 @@ function threadLink({ mailbox: memory, maxHeapBytes }: ThreadData): Link {
   const mailbox = new Mailbox(memory);
   const { control } = mailbox;
 
-  function takeTurns(): void {
-    Atomics.store(control, TURN, KERNEL);
-    if (Atomics.load(control, WATCHED) === 0) parentPort?.postMessage(null);
+  function awaitTurn(): void {
     if (Atomics.load(control, MAY_SPIN) === 1) {
       const until = performance.now() + SPIN_MS;
       do {
@@ -36,6 +34,13 @@ function threadLink({ mailbox: memory, maxHeapBytes }: ThreadData): Link {
       } while (performance.now() < until);
     }
     while (Atomics.load(control, TURN) !== GUEST) Atomics.wait(control, TURN, KERNEL);
+  }
+
+  function takeTurns(): void {
+    Atomics.store(control, TURN, KERNEL);
+    if (Atomics.load(control, WATCHED) === 0) parentPort?.postMessage(null);
+    awaitTurn();
+    Atomics.store(control, AWAKE, 1);
   }
 
   return (head, bytes) => {

@@ -12,6 +12,8 @@ export const WATCHED = 1;
 /** 1 while a core is free, so that the guest may spin before it sleeps. */
 export const MAY_SPIN = 2;
 const FRAME_LENGTH = 3;
+/** 1 once the guest has seen that it is its turn. */
+export const AWAKE = 4;
 
 export const GUEST = 0;
 export const KERNEL = 1;

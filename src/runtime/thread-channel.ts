@@ -1,22 +1,21 @@
-// A guest in a worker thread, reached through shared memory.
-//
-// Waking a sleeping thread costs some 50 µs each way, and a round trip between two that spin costs 3. So both sides
-// spin briefly, but only while calls are flowing and a core is free, and never for long without letting the host run.
+// A guest in a worker thread, reached through shared memory. While calls are flowing both sides spin briefly before they
+// sleep, but never for long without letting the host run.
 
-import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "../../shim/protocol/mailbox.js";
+import { AWAKE, GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "../../shim/protocol/mailbox.js";
 import { messageOf } from "../errors.js";
 import { type Channel, type ChannelEvents, type GuestSpec, heapBytes, megabytes, stackBytes } from "./channel.js";
 import { guestFile } from "./guest-files.js";
+import { maySpin, noteAnswered, noteStarved } from "./spinning.js";
 import { hardLimitBytes, measuresItself, watchSilence } from "./thread-memory.js";
 
 const SPIN_MS = 0.6;
+/** A guest that has a core wakes well within this. */
+const WAKE_MS = 0.25;
 /** The longest that serving guests holds the event loop. */
 const SLICE_MS = 2;
 /** After this many slow answers in a row, the guest is taken to be computing and is no longer watched. */
 const MAX_MISSES = 2;
-const CORES = availableParallelism();
 
 /** The guests whose turn it is, each of which wants a core. */
 let runningGuests = 0;
@@ -88,11 +87,12 @@ export class ThreadChannel implements Channel {
 
   #handOver(): void {
     const { control } = this.#mailbox;
-    const watch = ++runningGuests < CORES && this.#misses < MAX_MISSES;
+    const watch = maySpin(++runningGuests) && this.#misses < MAX_MISSES;
     this.#guestsTurn = true;
     this.#handedOverAt = performance.now();
     Atomics.store(control, MAY_SPIN, watch ? 1 : 0);
     Atomics.store(control, WATCHED, watch ? 1 : 0);
+    Atomics.store(control, AWAKE, 0);
     Atomics.store(control, TURN, GUEST);
     Atomics.notify(control, TURN);
     if (watch) this.#watch(this.#handedOverAt);
@@ -108,11 +108,16 @@ export class ThreadChannel implements Channel {
     }
     if (!this.#guestsTurn) return;
     const { control } = this.#mailbox;
-    const until = this.#handedOverAt + SPIN_MS;
-    let spins = 0;
-    while (Atomics.load(control, TURN) !== KERNEL && (++spins % 64 > 0 || performance.now() < until));
-    // From here on the guest posts a message. It may have just looked and seen no need, so look once more.
-    if (Atomics.load(control, TURN) !== KERNEL) Atomics.store(control, WATCHED, 0);
+    const isAwake = (): boolean => Atomics.load(control, AWAKE) === 1;
+    for (let spins = 1; Atomics.load(control, TURN) !== KERNEL; spins++) {
+      if (spins % 64 === 0 && performance.now() - this.#handedOverAt > (isAwake() ? SPIN_MS : WAKE_MS)) break;
+    }
+    if (Atomics.load(control, TURN) === KERNEL) noteAnswered();
+    else {
+      if (!isAwake()) noteStarved();
+      // From here on the guest posts a message. It may have just looked and seen no need, so look once more.
+      Atomics.store(control, WATCHED, 0);
+    }
     this.#receive();
   }
 
