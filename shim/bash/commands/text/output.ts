@@ -1,6 +1,8 @@
 // Gathers many small pieces of output into few large ones.
 
 import { Buffer } from "node:buffer";
+import { chunksOf } from "../../../kernel-client.js";
+import { O_WRONLY } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { checkHeld, rawBytes } from "./input.js";
 
@@ -62,4 +64,22 @@ export function withRawOutputTo(io: Invocation, file: string | undefined, produc
   produce(output);
   output.flush();
   io.write(file, collected.bytes());
+}
+
+/** Replaces the `oldSize` bytes of a file in one write. If the disk has no room, they stay. */
+export function overwrite(io: Invocation, file: string, bytes: Uint8Array, oldSize: number): void {
+  if (bytes.length <= oldSize) {
+    io.write(io.path(file), bytes);
+    return;
+  }
+  const { kernel } = io;
+  const { fd } = kernel.call("open", [io.path(file), O_WRONLY, 0]);
+  try {
+    kernel.call("ftruncate", [fd, bytes.length]);
+    kernel.call("ftruncate", [fd, 0]);
+    let offset = 0;
+    for (const chunk of chunksOf(bytes)) offset = kernel.call("write", [fd, offset], chunk);
+  } finally {
+    kernel.call("close", [fd]);
+  }
 }

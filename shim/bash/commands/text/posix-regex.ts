@@ -57,7 +57,16 @@ class Translator {
     this.#extended = syntax.dialect === "extended" || syntax.dialect === "awk";
   }
 
-  alternatives(): string {
+  whole(): string {
+    const source = this.#alternatives();
+    const any = this.#set("", true);
+    // A leading `.*` that fails once fails at every later place too. Trying each would take quadratic time.
+    const leads = source.startsWith(`${any}*`) || source.startsWith(`(${any}*)`);
+    const safe = !/\\[1-9]/.test(this.pattern) && !(this.syntax.sed && this.syntax.multiline);
+    return leads && safe ? `(?<!${any})${source}` : source;
+  }
+
+  #alternatives(): string {
     let source = this.#branch();
     while (this.#take("|")) {
       this.choices++;
@@ -150,7 +159,7 @@ class Translator {
   #group(): string {
     const number = ++this.groups;
     this.#depth++;
-    const inside = this.alternatives();
+    const inside = this.#alternatives();
     if (!this.#take(")")) throw new RegexError("Unmatched ( or \\(");
     this.#depth--;
     this.#closed.add(number);
@@ -212,6 +221,7 @@ class Translator {
       throw new RegexError("character class syntax is [[:space:]], not [:space:]");
     const negated = this.pattern[this.#at] === "^";
     if (negated) this.#at++;
+    if (this.#at === this.pattern.length) throw new RegexError("Invalid regular expression");
     let members = "";
     do {
       const name = this.#enclosed(":");
@@ -257,7 +267,7 @@ class Translator {
 /** Throws `RegexError`. */
 export function translatePosix(pattern: string, syntax: RegexSyntax = {}): Translation {
   const translator = new Translator(pattern, syntax);
-  const source = translator.alternatives();
+  const source = translator.whole();
   return { source, groups: translator.groups, ambiguous: translator.choices > 0 && !translator.explosive };
 }
 

@@ -32,7 +32,8 @@ export const strings = command((io) => {
   if (radix !== undefined && !/^[dox]$/.test(radix)) throw new Fatal(`invalid radix: ${radix}`);
   const encoding = choice(options.get("encoding") ?? "s", "--encoding", Object.keys(UNITS) as (keyof typeof UNITS)[]);
   const members = `\\t -~${options.has("whitespace") ? "\\n-\\r" : ""}${encoding === "S" ? "\\x80-\\xff" : ""}`;
-  const run = new RegExp(`(?:${UNITS[encoding].replace("#", `[${members}]`)}){${length},}`, "g");
+  const unit = `(?:${UNITS[encoding].replace("#", `[${members}]`)})`;
+  const run = new RegExp(`${unit}{${length}}${unit}*`, "g");
   const inRun = new RegExp(`[${members}${UNITS[encoding].length > 1 ? "\\0" : ""}]`);
   const separator = toRaw(options.get("separator") ?? "\n");
   const usable = (chunk: Uint8Array): number =>

@@ -1,10 +1,10 @@
 // A search's patterns as one regular expression.
 
 import { Fatal } from "../../files/common/errors.js";
-import { literalText } from "../char-classes.js";
 import { LongestRegExp } from "../longest-regexp.js";
 import { RegexError, translatePosix, wordCharacter } from "../posix-regex.js";
 import { type PerlSyntax, translatePerl } from "./perl-regex.js";
+import { anyString } from "./string-tree.js";
 
 export interface PatternSettings extends PerlSyntax {
   syntax: "basic" | "extended" | "fixed" | "perl";
@@ -45,13 +45,15 @@ export class Matcher {
     let ambiguous = false;
     let sources: string[];
     if (syntax === "fixed") {
-      sources = patterns.toSorted((a, b) => b.length - a.length).map(literalText);
+      sources = [anyString(patterns, ignoreCase)];
       if (whole === "line" && !ignoreCase) this.#lines = new Set(patterns);
     } else if (syntax === "perl") {
       const joined = patterns.length > 1 ? patterns.map((pattern) => `(?:${pattern})`).join("|") : patterns[0];
       const translation = translatePerl(joined ?? "(?!)", settings);
       ({ ignoreCase, names: this.names } = translation);
-      sources = [translation.source];
+      // As in `translatePosix`: a leading `.*` that fails at the start of a line fails all along it.
+      const guarded = newlineEnds && /^\.\*[^?+]/.test(joined ?? "") && !patterns.some(mayCrossLines);
+      sources = [(guarded ? "(?<![^\\n\\u{dc80}-\\u{dcff}])" : "") + translation.source];
     } else {
       let groupsBefore = 0;
       sources = patterns.map((pattern) => {

@@ -1,6 +1,7 @@
 // Finds the selected lines of one input, and the context around them.
 
 import { encode } from "../../../text.js";
+import { Fatal } from "../../files/common/errors.js";
 import type { Matcher } from "./matcher.js";
 
 export interface Line {
@@ -54,6 +55,16 @@ export class Scanner {
 
   /** Takes the next whole lines. */
   scan(block: string): void {
+    try {
+      this.#scan(block);
+    } catch (error) {
+      // Backtracking has run out of room, which must not look like finding nothing.
+      const overflowed = error instanceof RangeError && error.message.includes("call stack");
+      throw overflowed ? new Fatal("a line is too long for this pattern") : error;
+    }
+  }
+
+  #scan(block: string): void {
     const { matcher, eol, invert, before, offsets, spanning } = this.settings;
     const inBulk = matcher.scansBlocks || spanning;
     const maySkip = inBulk && !invert && before === 0 && !offsets;

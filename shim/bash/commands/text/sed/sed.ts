@@ -4,11 +4,11 @@ import { posix } from "node:path";
 import { isFile, isSymlink, type Stat } from "../../../../protocol/files.js";
 import { encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { command, reasonOf, refusal, required } from "../../files/common/errors.js";
+import { command, quietly, reasonOf, refusal, required } from "../../files/common/errors.js";
 import { optionParser, UsageError } from "../../options.js";
 import { integer } from "../arguments.js";
 import { chomp, decoderFor, inCLocale, orStdin } from "../input.js";
-import { Collected } from "../output.js";
+import { Collected, overwrite } from "../output.js";
 import { Editor } from "./editor.js";
 import { parseScript } from "./parser.js";
 import type { ScriptPiece } from "./script-reader.js";
@@ -66,16 +66,16 @@ function replaceFile(io: Invocation, options: SedOptions, file: string, stat: St
   const suffix = options.get("inPlace");
   if (suffix) create(io.path(backupName(options.has("followLinks") ? path : file, suffix)), io.read(path));
   if (stat.nlink === 1 && !isSymlink(kernel.call("stat", [path, false]).mode)) {
-    io.write(path, content);
+    overwrite(io, path, content, stat.size);
     return;
   }
   // GNU puts a new file in the place of a link, and so leaves the file's other names as they were.
   const temporary = `${posix.dirname(path)}/sed${io.random().toString(36).slice(2, 10)}`;
-  create(temporary, content);
   try {
+    create(temporary, content);
     kernel.call("rename", [temporary, path]);
   } catch (error) {
-    kernel.call("unlink", [temporary]);
+    quietly(() => kernel.call("unlink", [temporary]));
     throw error;
   }
 }
