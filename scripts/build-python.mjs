@@ -8,6 +8,10 @@ import { zipSync } from "fflate";
 
 const OUT = "dist/guests/python";
 
+/** Each use of a global in a `vm` context is a call into C++, so the busy ones are made local. */
+const BANNER = `"use strict"; // Includes the JavaScript runtime of Pyodide (MPL-2.0), https://pyodide.org
+const { Array, BigInt, Date, Math, Number, Object, String, Uint8Array, WebAssembly, undefined } = globalThis;`;
+
 /** Leaves out the half of Pyodide that joins Python to JavaScript: we use it only as CPython on Emscripten. */
 const withoutForeignInterface = {
   name: "without-foreign-interface",
@@ -38,7 +42,7 @@ export async function buildPython(common) {
       bundle: true,
       format: "iife",
       globalName: "realm",
-      banner: { js: '"use strict"; // Includes the JavaScript runtime of Pyodide (MPL-2.0), https://pyodide.org' },
+      banner: { js: BANNER },
       external: ["node:*", "ws"],
       // Both would reach the host's module loader.
       supported: { "dynamic-import": false },

@@ -3,9 +3,11 @@
 import type { JobContext } from "./job.js";
 import { array, boolean, type Checked, natural, object, optional, returns, string } from "./schema.js";
 
-/** A guest's first job. Its bytes are the memory image; without any, the guest makes one and sends `saveImage`. */
+/** A guest's first job. */
 export interface BootJob {
   kind: "boot";
+  /** Whether `imageBytes` has a memory image to give. If not, the guest makes one and sends `saveImage`. */
+  hasImage: boolean;
   maxMemoryBytes: number;
   /** Spend time now so that the first real job is quick. */
   warm: boolean;
@@ -56,6 +58,8 @@ export type PythonOutcome = Checked<typeof pythonOutcome>;
 export const pythonSyscalls = {
   /** + the image. Refused unless the guest is booting, and so has run nobody's code. */
   saveImage: returns()(),
+  /** (offset, length) → bytes, at most `CHUNK_BYTES` */
+  imageBytes: returns()(natural, natural),
   /** (sha256, offset) → bytes, at most `CHUNK_BYTES` */
   packageBytes: returns()(string, natural),
   /** (top-level module) → the package in Pyodide's lock file that has it */

@@ -1,10 +1,9 @@
 // Answers the realm: the interpreter's system calls, and its life from the memory image through one job after another.
 
-import type { Buffer } from "node:buffer";
-import { readFileSync, statSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
 import type { KernelClient } from "../kernel-client.js";
 import type { BootJob, CellJob, CommandJob, PythonJob, PythonOutcome } from "../protocol/python.js";
-import { captureImage, imageExtent, restoreImage } from "./image.js";
+import { Image } from "./image.js";
 import type { Service } from "./seal.js";
 import { type Arguments, Exit, errnoOf, type SystemCall } from "./system/abi.js";
 import { clockCalls } from "./system/clock.js";
@@ -22,13 +21,23 @@ const MAX_REUSED_BYTES = 96 << 20;
 /** WASI's calls return an errno, and Linux's its negative. */
 const isWasi = (name: string): boolean => !name.startsWith("_") && name !== "mapFile";
 
+function readInto(path: string, target: Uint8Array): void {
+  const fd = openSync(path, "r");
+  try {
+    for (let done = 0, count = 1; count > 0 && done < target.length; done += count)
+      count = readSync(fd, target, done, target.length - done, done);
+  } finally {
+    closeSync(fd);
+  }
+}
+
 export class Interpreter {
   readonly #memory = new Memory();
   readonly #session: Session;
   readonly #library = new Library();
   readonly #systemCalls: Map<string, SystemCall>;
+  readonly #image: Image;
   #program: Program;
-  #image: Buffer | undefined;
   /** The job that the program has yet to ask for. */
   #pending: PythonJob | undefined;
   /** Set from the moment that the program is over until the realm has unwound it. */
@@ -36,10 +45,9 @@ export class Interpreter {
 
   constructor(
     private readonly kernel: KernelClient,
-    boot: BootJob,
-    image: Buffer | undefined,
+    private readonly boot: BootJob,
   ) {
-    this.#image = image;
+    this.#image = new Image(kernel);
     this.#pending = boot;
     this.#session = new Session(kernel, this.#memory, boot.maxMemoryBytes, () => this.#heldBytes());
     this.#program = this.#newProgram();
@@ -74,9 +82,9 @@ export class Interpreter {
   };
 
   #manage(name: string, buffer: ArrayBuffer, [a, b, c]: unknown[]): number {
-    const fill = (size: number, read: () => Uint8Array): number => {
+    const fill = (size: number, read: (target: Uint8Array) => void): number => {
       const target = new Uint8Array(buffer);
-      if (target.length > 0) target.set(read());
+      if (target.length > 0) read(target);
       return size;
     };
     switch (name) {
@@ -86,25 +94,26 @@ export class Interpreter {
         return Number(this.#session.mayGrowTo(Number(a)));
       case "readInterpreter": {
         const file = pyodideFile("pyodide.asm.wasm");
-        return fill(statSync(file).size, () => readFileSync(file));
+        return fill(statSync(file).size, (target) => readInto(file, target));
       }
       case "readLibrary": {
-        const file = this.#library.find(String(a));
-        return file?.read ? fill(file.size, file.read) : -1;
+        const { size = 0, read } = this.#library.find(String(a)) ?? {};
+        return read ? fill(size, (target) => target.set(read())) : -1;
       }
       case "locateZoneNames":
         this.#session.zoneNames = Number(a);
         return 0;
       case "imageSize":
-        return this.#image ? imageExtent(this.#image) : 0;
+        return this.#image.extent;
+      case "hasImage":
+        return Number(this.boot.hasImage);
       case "saveImage":
         this.#memory.attach(buffer);
-        this.#image = captureImage(this.#memory.bytes, Number(a), Number(b), Number(c));
-        this.kernel.call("saveImage", [], this.#image);
+        this.#image.save(this.#memory.bytes, Number(a), Number(b), Number(c));
         return 0;
       case "restoreImage":
         this.#memory.attach(buffer);
-        restoreImage(this.#image as Buffer, this.#memory.bytes);
+        this.#image.restore(this.#memory.bytes);
         this.#program = this.#newProgram();
         return 0;
       case "programEnded":
@@ -134,15 +143,14 @@ export class Interpreter {
   }
 
   #begin(job: CellJob | CommandJob): void {
-    // A notebook never starts afresh, so it has no more use for the image.
-    if (job.kind === "cell") this.#image = undefined;
+    if (job.kind === "cell") this.#image.dropCopy();
     this.#session.begin(job);
     this.#program.cwd = job.cwd;
     for (const info of job.packages) this.#library.install(info, this.#session);
   }
 
   #report(outcome: PythonOutcome): void {
-    this.#session.flush();
+    this.#session.output.flush();
     const outOfMemory = outcome.exitCode !== 0 && this.#session.wasRefusedMemory && outcome.outOfMemory !== false;
     this.#pending = this.kernel.next<PythonJob>({ ...outcome, outOfMemory }).value;
   }
@@ -151,7 +159,7 @@ export class Interpreter {
     const outcome = this.#ending ?? { exitCode: 139, crash: failure };
     this.#ending = undefined;
     const isDirty = loadedLibraries > 0 || this.#memory.bytes.length > MAX_REUSED_BYTES;
-    const spent = isDirty || outcome.crash !== undefined || !this.#image || this.#pending !== undefined;
+    const spent = isDirty || outcome.crash !== undefined || this.#session.job?.kind !== "command";
     this.#report({ ...outcome, spent });
   }
 }

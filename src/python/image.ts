@@ -12,7 +12,7 @@ const DIGEST_LENGTH = 64;
 const KEPT_FILES = 6;
 
 /** Boots a guest, from the image if given one. Otherwise the guest makes one, which this returns. */
-export type Boot = (image: Uint8Array | undefined) => Promise<Uint8Array | undefined>;
+export type Boot = (image: Uint8Array | undefined) => Promise<Uint8Array>;
 
 /** An image holds indexes into a table of functions, which depends on what the engine supports. */
 function fileName(engine: string): string {
@@ -54,6 +54,6 @@ export async function bootWithImage(engine: string, boot: Boot): Promise<void> {
     name,
     making.catch(() => undefined),
   );
-  const image = await making;
-  if (image) await save(name, image).catch(() => {});
+  // Nobody waits for the disk.
+  save(name, await making).catch(() => {});
 }

@@ -15,7 +15,7 @@ import { Guest } from "../runtime/guest.js";
 import type { Launch, Process } from "../runtime/process.js";
 import { DISCARD, Pipe } from "../runtime/streams.js";
 import { bootWithImage } from "./image.js";
-import { imageTakers } from "./syscalls.js";
+import { type ImageSlot, imageSlots } from "./syscalls.js";
 
 /** How long an interrupted program has to unwind before it is killed. */
 const GRACE_MS = 150;
@@ -32,6 +32,7 @@ export class Interpreter {
   /** Never rejects: a guest that cannot boot is killed with the reason. It outlives a call that gives up waiting. */
   readonly #booted: Promise<void>;
   #isBooted = false;
+  readonly #slot: ImageSlot = { image: undefined };
 
   constructor(
     private readonly kernel: Kernel,
@@ -46,7 +47,7 @@ export class Interpreter {
     this.files = new FileTable(kernel.limits);
     this.#guest = new Guest({ kind: "python", isolation, maxMemoryBytes });
     const engine = isolation === "deno" ? "deno" : `v8-${Number.parseInt(process.versions.v8, 10)}`;
-    this.#booted = bootWithImage(engine, (image) => this.#boot({ kind: "boot", maxMemoryBytes, warm }, image)).then(
+    this.#booted = bootWithImage(engine, (image) => this.#boot(image, warm)).then(
       () => {
         this.#isBooted = true;
       },
@@ -61,8 +62,9 @@ export class Interpreter {
   /** `describe` is called once the job is certain to start. */
   async run(launch: Launch, describe: () => CellJob | CommandJob): Promise<PythonOutcome> {
     if (!this.#isBooted) await launch.call.race(this.#booted);
-    const outcome = await this.#guest.run({ ...launch, files: this.files }, describe(), {
-      outcome: pythonOutcome,
+    const process = { ...launch, files: this.files };
+    imageSlots.set(process, this.#slot);
+    const outcome = await this.#guest.run(process, describe(), {      outcome: pythonOutcome,
       graceMs: GRACE_MS,
     });
     if (outcome.spent) this.kill();
@@ -76,7 +78,7 @@ export class Interpreter {
   }
 
   /** The boot belongs to no call. It asks nothing of the sandbox. */
-  async #boot(job: BootJob, image: Uint8Array | undefined): Promise<Uint8Array | undefined> {
+  async #boot(image: Uint8Array | undefined, warm: boolean): Promise<Uint8Array> {
     const { kernel, files } = this;
     const { tools } = kernel.config;
     const rights = { restricted: true, hooked: false, tools, owner: kernel, scope: undefined };
@@ -84,11 +86,12 @@ export class Interpreter {
     const stderr = new Pipe();
     const streams = { stdin: new Pipe(), stdout: DISCARD, stderr, streaming: false };
     const process: Process = { kernel, call, files, cwd: "/", env: {}, ...streams };
-    const made: Uint8Array[] = [];
-    if (!image) imageTakers.set(process, (bytes) => made.push(Buffer.from(bytes)));
-    const outcome = await this.#guest.run(process, job, { outcome: pythonOutcome, ...(image && { bytes: image }) });
-    if (outcome.spent)
+    const job: BootJob = { kind: "boot", hasImage: Boolean(image), maxMemoryBytes: this.#guest.spec.maxMemoryBytes, warm };
+    this.#slot.image = image;
+    imageSlots.set(process, this.#slot);
+    const outcome = await this.#guest.run(process, job, { outcome: pythonOutcome });
+    if (outcome.spent || !this.#slot.image)
       throw crashed(`${outcome.crash ?? "it could not start"} ${Buffer.from(stderr.read(4000))}`.trim());
-    return made[0];
+    return this.#slot.image;
   }
 }

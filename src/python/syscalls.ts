@@ -6,14 +6,24 @@ import type { pythonSyscalls } from "../../shim/protocol/python.js";
 import type { Process } from "../runtime/process.js";
 import { type Handlers, WithBytes } from "../runtime/syscalls/handlers.js";
 
-/** The boots that have been asked to make the memory image. No other process may offer one. */
-export const imageTakers = new WeakMap<Process, (image: Uint8Array) => void>();
+export interface ImageSlot {
+  image: Uint8Array | undefined;
+}
+
+/** The memory image of each process's interpreter. It is empty only for a boot that has been asked to make one. */
+export const imageSlots = new WeakMap<Process, ImageSlot>();
 
 export const pythonHandlers: Handlers<keyof typeof pythonSyscalls> = {
   saveImage(process, _args, bytes) {
-    const take = imageTakers.get(process);
-    if (!take) throw new Errno("EPERM");
-    take(bytes);
+    const slot = imageSlots.get(process);
+    if (!slot || slot.image) throw new Errno("EPERM");
+    slot.image = Buffer.from(bytes);
+  },
+
+  imageBytes(process, [offset, length]) {
+    const image = imageSlots.get(process)?.image;
+    if (!image) throw new Errno("EPERM");
+    return new WithBytes(null, image.subarray(offset, offset + Math.min(length, CHUNK_BYTES)));
   },
 
   packageBytes({ kernel }, [sha256, offset]) {

@@ -39,9 +39,9 @@ function guard(host: Host): Host {
 function fetchBytes(host: Host, name: string, argument?: string): Uint8Array<ArrayBuffer> {
   const size = host(name, new ArrayBuffer(0), argument);
   if (size < 0) throw new Error(`cannot read ${argument}`);
-  const buffer = new ArrayBuffer(size);
+  const buffer = new ArrayBuffer(size, { maxByteLength: size });
   host(name, buffer, argument);
-  return new Uint8Array(buffer);
+  return new Uint8Array(buffer, 0, size);
 }
 
 async function instantiate(host: Host, systemCalls: string[], maxMemoryBytes: number): Promise<[Emscripten, Ask]> {
@@ -55,6 +55,8 @@ async function instantiate(host: Host, systemCalls: string[], maxMemoryBytes: nu
       const binary = fetchBytes(host, "readInterpreter");
       capMemory(binary, maxMemoryBytes);
       const compiled = new WebAssembly.Module(binary);
+      // An idle guest never collects garbage, so these megabytes are given back now.
+      binary.buffer.resize(0);
       const disabled = (): number => 0;
       Object.assign(imports.env, { Jsv_GetError_import: disabled, JsvError_Check: disabled });
       restrictImports(imports.env, module, ask, systemCalls);
@@ -67,7 +69,7 @@ async function instantiate(host: Host, systemCalls: string[], maxMemoryBytes: nu
   refuseFurtherMemories();
   // The dynamic loader reads the libraries that another one needs through these two.
   module.FS.lookupPath = () => undefined;
-  module.FS.readFile = (path) => fetchBytes(host, "readLibrary", path);
+  module.FS.readFile = (path) => fetchBytes(host, "readLibrary", path).slice();
   return [module, ask];
 }
 
@@ -99,7 +101,7 @@ async function run(host: Host, systemCalls: string[], maxMemoryBytes: number): P
   const ownLibraries = libraryCount();
   ask("locateZoneNames", module._tzname);
 
-  if (ask("imageSize") === 0) {
+  if (!ask("hasImage")) {
     module._Py_InitializeEx(1);
     if (runPython("import _cofferdam.boot; _cofferdam.boot.prepare()") !== 0) throw new Error("its setup failed");
     ask("saveImage", module.___stack_low, module.___stack_high, module._sbrk(0));

@@ -100,6 +100,7 @@ export const controlRequests: Requests = {
       target.fill(0).write(String(names[index]), 0, ZONE_NAME_BYTES);
     }
   },
+  usage: (p) => ({ memoryBytes: p.memory.bytes.length, limits: p.session.job?.limits }),
   link: (p, from: string, fromFolder: number, to: string, toFolder: number) =>
     p.session.call("link", [changeable(p, absolute(p, from, fromFolder)), changeable(p, absolute(p, to, toFolder))]),
 

@@ -162,7 +162,7 @@ export class StandardOutput extends OpenFile {
   }
 
   override write(bytes: Uint8Array): number {
-    this.session.output(this.stream, bytes);
+    this.session.output.write(this.stream, bytes);
     return 0;
   }
 }

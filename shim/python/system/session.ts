@@ -6,23 +6,20 @@ import { performance } from "node:perf_hooks";
 import type { KernelClient, Received } from "../../kernel-client.js";
 import { Errno } from "../../protocol/errno.js";
 import type { ArgsOf, ResultOf, SyscallName } from "../../protocol/index.js";
-import { STDOUT, type Stream } from "../../protocol/process.js";
 import type { CellJob, CommandJob } from "../../protocol/python.js";
 import { Exit, Refusal } from "./abi.js";
 import type { Memory } from "./memory.js";
+import { Output } from "./output.js";
 
-const POLL_MS = 4;
+const POLL_MS = 10;
 /** A stopped cell is interrupted again after this long, in case it caught the last interrupt. */
 const INTERRUPT_MS = 25;
 const SIGALRM = 14;
 /** Ours, so that what a program does with SIGINT makes no difference. `_cofferdam.signals` handles it. */
 const SIGSTOPPED = 62;
 
-/** Output is sent as it is written, so that a kill loses none. Only a flood, faster than this, is gathered. */
-const BURST_WRITES = 64;
-const WRITES_PER_MS = 2;
-
 export class Session {
+  readonly output: Output;
   /** Unset while the interpreter boots, when it must see nothing of the sandbox. */
   job: CellJob | CommandJob | undefined;
   /** Changes whenever a file may have changed. */
@@ -36,11 +33,6 @@ export class Session {
   #isStopped = false;
   #lookAt = 0;
   #keystream: Cipher | undefined;
-  readonly #gathered = Buffer.allocUnsafe(1 << 16);
-  #gatheredBytes = 0;
-  #gatheredStream: Stream = STDOUT;
-  /** When the writes so far would have been due, at the steady rate. */
-  #writesDueAt = 0;
 
   constructor(
     private readonly kernel: KernelClient,
@@ -48,7 +40,9 @@ export class Session {
     private maxMemoryBytes: number,
     /** What the program holds outside its own memory. */
     private readonly heldBytes: () => number,
-  ) {}
+  ) {
+    this.output = new Output(kernel);
+  }
 
   begin(job: CellJob | CommandJob): void {
     this.job = job;
@@ -57,7 +51,7 @@ export class Session {
     this.#isStopped = this.wasRefusedMemory = false;
     this.alarmAt = this.#keystream = undefined;
     this.#lookAt = performance.now() + POLL_MS;
-    this.#writesDueAt = 0;
+    this.output.reset();
   }
 
   get isDeterministic(): boolean {
@@ -66,7 +60,7 @@ export class Session {
 
   exchange<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes?: Uint8Array): Received<ResultOf<N>> {
     if (!this.job) throw new Errno("ENOENT");
-    this.flush();
+    this.output.flush();
     if (name !== "read" && name !== "fstat") this.epoch++;
     try {
       return this.kernel.exchange(name, args, bytes);
@@ -80,28 +74,6 @@ export class Session {
 
   call<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes?: Uint8Array): ResultOf<N> {
     return this.exchange(name, args, bytes).value;
-  }
-
-  output(stream: Stream, bytes: Uint8Array): void {
-    const now = performance.now();
-    const isFlood = this.#writesDueAt - now > BURST_WRITES / WRITES_PER_MS;
-    const fits = this.#gatheredBytes + bytes.length <= this.#gathered.length;
-    if (isFlood && fits && stream === this.#gatheredStream) {
-      this.#gathered.set(bytes, this.#gatheredBytes);
-      this.#gatheredBytes += bytes.length;
-      return;
-    }
-    if (!isFlood) this.#writesDueAt = Math.max(this.#writesDueAt, now) + 1 / WRITES_PER_MS;
-    this.flush();
-    this.#gatheredStream = stream;
-    this.kernel.output(stream, bytes);
-  }
-
-  flush(): void {
-    if (this.#gatheredBytes === 0) return;
-    const bytes = this.#gathered.subarray(0, this.#gatheredBytes);
-    this.#gatheredBytes = 0;
-    this.kernel.output(this.#gatheredStream, bytes);
   }
 
   /** The signal that Python should handle now, or 0. */

@@ -4,15 +4,15 @@ import gc
 import importlib
 
 # In this order: later ones take names from the modules that earlier ones patch.
-_INSTALLED = "system signals threads clock executors processes sockets event_loop imports context".split()
+_INSTALLED = "system signals threads clock executors processes sockets event_loop hashing imports context".split()
 
 # In the image, where importing them costs nothing. The standard library ships as source, and compiling is slow.
 _PRELOADED = """
     argparse ast asyncio base64 bisect calendar collections concurrent.futures.thread contextlib copy csv dataclasses
     datetime decimal difflib encodings.ascii encodings.cp1252 encodings.cp437 encodings.latin_1 encodings.utf_16
-    encodings.utf_8_sig fractions glob gzip hashlib heapq host_tools json locale logging math pathlib pickle pkgutil
-    pprint queue random re runpy shlex shutil sqlite3 statistics string struct subprocess tempfile textwrap traceback
-    typing unicodedata urllib.parse uuid zipfile _strptime
+    encodings.utf_8_sig fractions glob gzip hashlib heapq host_tools json locale logging math pathlib pickle
+    pkgutil pprint queue random re runpy shlex shutil sqlite3 statistics string struct subprocess tempfile textwrap
+    traceback typing unicodedata urllib.parse uuid zipfile _strptime
 """.split()
 
 

@@ -15,6 +15,7 @@ LIBRARY = "/usr/lib/"
 # By module: our module and its function, which is given the module once that has loaded.
 _PATCHES = {
     "http.client": ("web", "patch_http_client"),
+    "urllib.request": ("web", "patch_urllib"),
     "urllib3.connection": ("web", "patch_urllib3"),
     "multiprocessing": ("pools", "patch_multiprocessing"),
     "multiprocessing.pool": ("pools", "patch_pool"),

@@ -22,6 +22,8 @@ def _hint(error: BaseException) -> str | None:
         return "The sandbox gives Python no access to JavaScript."
     if error.name in ("pip", "micropip"):
         return "The sandbox installs nothing by itself: the host adds packages, with preloadPackages."
+    if error.name in sys.stdlib_module_names:
+        return "This part of the standard library is not built for WebAssembly."
     package = request("packageFor", error.name)
     return package and f'The host can add it: pass preloadPackages: ["{package}"] to executePython.'
 

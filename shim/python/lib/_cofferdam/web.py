@@ -1,15 +1,19 @@
 """HTTP for `http.client`, and so for urllib, urllib3 and requests. The kernel makes each request, under its rules."""
 
 import io
+import re
 import socket
 from types import ModuleType
 from typing import Any
+from urllib.parse import urlsplit
 
 from .errors import os_error
 from .link import exchange, request
 
 # The body arrives whole, so these no longer describe it.
 _FRAMING_HEADERS = ("transfer-encoding", "connection", "keep-alive")
+# As in protocol/redirect.ts.
+_CREDENTIAL = re.compile("auth|cookie|token|key|secret|session|passw|credential|signature|^host$", re.IGNORECASE)
 _ERRNO_BY_KIND = {"denied": "EACCES", "connect": "ECONNREFUSED", "too_large": "EFBIG", "invalid": "EINVAL"}
 
 
@@ -101,6 +105,24 @@ def _connect(self: Any) -> None:
 
 def patch_http_client(module: ModuleType) -> None:
     module.HTTPConnection.connect = module.HTTPSConnection.connect = _connect
+
+
+def _origin(url: str) -> tuple[str, str | None, int]:
+    parts = urlsplit(url)
+    return parts.scheme, parts.hostname, parts.port or (443 if parts.scheme == "https" else 80)
+
+
+def patch_urllib(module: ModuleType) -> None:
+    """CPython sends every header on to wherever a redirect leads. Here credentials stay within their origin."""
+    redirect = module.HTTPRedirectHandler.redirect_request
+
+    def redirect_request(self: Any, req: Any, *args: Any, **keywords: Any) -> Any:
+        new = redirect(self, req, *args, **keywords)
+        if new is not None and _origin(new.full_url) != _origin(req.full_url):
+            new.headers = {name: value for name, value in new.headers.items() if not _CREDENTIAL.search(name)}
+        return new
+
+    module.HTTPRedirectHandler.redirect_request = redirect_request
 
 
 def patch_urllib3(module: ModuleType) -> None:
