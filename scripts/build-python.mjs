@@ -12,16 +12,25 @@ const OUT = "dist/guests/python";
 const BANNER = `"use strict"; // Includes the JavaScript runtime of Pyodide (MPL-2.0), https://pyodide.org
 const { Array, BigInt, Date, Math, Number, Object, String, Uint8Array, WebAssembly, undefined } = globalThis;`;
 
-/** Leaves out the half of Pyodide that joins Python to JavaScript: we use it only as CPython on Emscripten. */
-const withoutForeignInterface = {
-  name: "without-foreign-interface",
+/** Changes to Pyodide's JavaScript, which we use only as Emscripten's runtime for CPython. */
+const EDITS = [
+  // The bridge between Python and JavaScript goes.
+  [/function pyodide_js_init\(\)\{.*?(?=var StackSwitching=)/s, "function pyodide_js_init(){}"],
+  // Listing 8,500 symbols for shared libraries takes a quarter of the start, so it waits for the first of them.
+  [/mergeLibSymbols\(wasmExports,"main"\);/, ""],
+  [/updateGOT\(origExports\);/, 'Module.exportSymbols=()=>{mergeLibSymbols(origExports,"main");updateGOT(origExports)};'],
+];
+
+const editPyodide = {
+  name: "edit-pyodide",
   setup({ onLoad }) {
     onLoad({ filter: /pyodide\.asm\.mjs$/ }, ({ path }) => {
-      const source = readFileSync(path, "utf8");
-      const start = source.indexOf("function pyodide_js_init(){");
-      const end = source.indexOf("var StackSwitching=", start);
-      if (start < 0 || end < 0) throw new Error("Cannot build the Python realm: this Pyodide has another layout");
-      return { contents: `${source.slice(0, start)}function pyodide_js_init(){}${source.slice(end)}` };
+      let contents = readFileSync(path, "utf8");
+      for (const [pattern, replacement] of EDITS) {
+        if (!pattern.test(contents)) throw new Error(`Cannot build the Python realm: Pyodide no longer has ${pattern}`);
+        contents = contents.replace(pattern, replacement);
+      }
+      return { contents };
     });
   },
 };
@@ -48,7 +57,7 @@ export async function buildPython(common) {
       supported: { "dynamic-import": false },
       define: { "import.meta.url": '""' },
       minifyWhitespace: true,
-      plugins: [withoutForeignInterface],
+      plugins: [editPyodide],
       logLevel: "error",
     }),
   ]);
@@ -59,6 +68,6 @@ export async function buildPython(common) {
   // All that a memory image depends on, for the name under which it is cached.
   const { version } = JSON.parse(readFileSync(new URL(import.meta.resolve("pyodide/package.json")), "utf8"));
   const hash = createHash("sha256").update(version);
-  for (const file of [`${OUT}/realm.js`, `${OUT}/runtime.zip`, "shim/python/image.ts"]) hash.update(readFileSync(file));
+  for (const file of [`${OUT}/realm.js`, `${OUT}/runtime.zip`, `${OUT}.js`]) hash.update(readFileSync(file));
   writeFileSync(`${OUT}/build.json`, JSON.stringify({ id: hash.digest("hex").slice(0, 16) }));
 }

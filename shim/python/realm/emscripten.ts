@@ -8,6 +8,8 @@ export interface Emscripten {
   ENV: Record<string, string>;
   FS: { lookupPath(path: string): unknown; readFile(path: string): Uint8Array };
   LDSO: { loadedLibsByName: Record<string, unknown> };
+  /** Added by the build. */
+  exportSymbols?: (() => void) | undefined;
   addFunction(callback: (...args: number[]) => number, signature: string): number;
   getWasmTableEntry(index: number): (...args: number[]) => number;
   growMemory(size: number): number | undefined;

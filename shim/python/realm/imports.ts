@@ -4,7 +4,7 @@
 import type { Emscripten, Imports } from "./emscripten.js";
 
 const KEPT = new Set([
-  ...["_dlopen_js", "_dlsym_js", "emscripten_resize_heap", "emscripten_get_heap_max", "_emscripten_get_progname"],
+  ...["emscripten_get_heap_max", "_emscripten_get_progname"],
   ...["ffi_call_js", "ffi_closure_alloc_js", "ffi_closure_free_js", "ffi_prep_closure_loc_js", "__call_sighandler"],
   ...["environ_get", "environ_sizes_get", "_gmtime_js", "_timegm_js", "_Py_emscripten_runtime", "getprotobyname"],
 ]);
@@ -31,9 +31,19 @@ export type Ask = (name: string, ...args: (number | bigint | string | undefined)
 
 type Import = (...args: number[]) => number | bigint | null;
 
-function special(module: Emscripten, ask: Ask, resize: Import): Record<string, Import> {
+function special(module: Emscripten, ask: Ask, originals: Imports): Record<string, Import> {
+  const resize = originals.emscripten_resize_heap as Import;
+  const linking =
+    (original: unknown): Import =>
+    (...args) => {
+      module.exportSymbols?.();
+      module.exportSymbols = undefined;
+      return (original as Import)(...args);
+    };
   let lastLook = 0;
   return {
+    _dlopen_js: linking(originals._dlopen_js),
+    _dlsym_js: linking(originals._dlsym_js),
     _Py_CheckEmscriptenSignals_Helper() {
       const now = Date.now();
       if (now === lastLook) return 0;
@@ -60,14 +70,17 @@ function special(module: Emscripten, ask: Ask, resize: Import): Record<string, I
 
 /** `module` is still empty, and fills as Emscripten starts. Shared libraries link against `imports` too. */
 export function restrictImports(imports: Imports, module: Emscripten, ask: Ask, systemCalls: string[]): void {
-  const replacements = special(module, ask, imports.emscripten_resize_heap as Import);
+  const replacements = special(module, ask, imports);
   for (const name of systemCalls) replacements[name] ??= (a, b, c, d, e, f) => ask(name, a, b, c, d, e, f);
   for (const [name, value] of Object.entries(CONSTANT)) replacements[name] = () => value;
+  // Each that has its address taken costs a small WebAssembly module, and OpenGL has hundreds.
+  const noGraphics = (): number => ask("unavailable", "OpenGL");
 
   for (const name in imports) {
     const original = imports[name] as Import & { sig?: string };
-    if (typeof original !== "function" || (KEPT.has(name) && !replacements[name])) continue;
-    const replacement: Import & { sig?: string | undefined } = replacements[name] ?? (() => ask("unavailable", name));
+    if (typeof original !== "function" || KEPT.has(name)) continue;
+    const disabled = name.startsWith("emscripten_gl") ? noGraphics : () => ask("unavailable", name);
+    const replacement: Import & { sig?: string | undefined } = replacements[name] ?? disabled;
     replacement.sig = original.sig;
     imports[name] = replacement;
   }
