@@ -18,7 +18,10 @@ const EDITS = [
   [/function pyodide_js_init\(\)\{.*?(?=var StackSwitching=)/s, "function pyodide_js_init(){}"],
   // Listing 8,500 symbols for shared libraries takes a quarter of the start, so it waits for the first of them.
   [/mergeLibSymbols\(wasmExports,"main"\);/, ""],
-  [/updateGOT\(origExports\);/, 'Module.exportSymbols=()=>{mergeLibSymbols(origExports,"main");updateGOT(origExports)};'],
+  [
+    /updateGOT\(origExports\);/,
+    'Module.exportSymbols=()=>{mergeLibSymbols(origExports,"main");updateGOT(origExports)};',
+  ],
 ];
 
 const editPyodide = {

@@ -62,6 +62,10 @@ export const pythonSyscalls = {
   imageBytes: returns()(natural, natural),
   /** (sha256, offset) → bytes, at most `CHUNK_BYTES` */
   packageBytes: returns()(string, natural),
+  /** (path of a library module) → bytes: its code as an interpreter of this sandbox compiled it, if one has. */
+  bytecode: returns()(string),
+  /** (path) + bytes */
+  keepBytecode: returns()(string),
   /** (top-level module) → the package in Pyodide's lock file that has it */
   packageFor: returns<string | null>()(string),
 };

@@ -23,11 +23,10 @@ export interface PythonResult extends ExecResult {
 
 async function preload({ kernel, call }: Launch, wanted: readonly string[]): Promise<void> {
   const { resolvePackages } = await import("./packages/resolve.js");
-  const { packages } = kernel.python;
   const abort = new AbortController();
   const options = { ...kernel.config.python, signal: abort.signal };
-  const found = await call.race(resolvePackages(wanted, options, packages)).finally(() => abort.abort());
-  for (const each of found) packages.set(each.info.name, each);
+  const found = await call.race(resolvePackages(wanted, options, kernel.python.packages)).finally(() => abort.abort());
+  for (const each of found) kernel.python.install(each);
 }
 
 export async function executePython(kernel: Kernel, code: string, options: PythonExecOptions): Promise<PythonResult> {

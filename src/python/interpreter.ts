@@ -19,8 +19,8 @@ import { type ImageSlot, imageSlots } from "./syscalls.js";
 
 /** How long an interrupted program has to unwind before it is killed. */
 const GRACE_MS = 150;
-/** An interpreter needs about half of this before it has run anything. */
-const MIN_MEMORY_BYTES = 48 << 20;
+/** An interpreter needs most of this before it has run anything. */
+export const MIN_MEMORY_BYTES = 32 << 20;
 
 const crashed = (reason: string): RuntimeCrashedError =>
   new RuntimeCrashedError(`The python runtime crashed: ${reason}. The next call starts a new one`);
@@ -64,9 +64,7 @@ export class Interpreter {
     if (!this.#isBooted) await launch.call.race(this.#booted);
     const process = { ...launch, files: this.files };
     imageSlots.set(process, this.#slot);
-    const outcome = await this.#guest.run(process, describe(), {      outcome: pythonOutcome,
-      graceMs: GRACE_MS,
-    });
+    const outcome = await this.#guest.run(process, describe(), { outcome: pythonOutcome, graceMs: GRACE_MS });
     if (outcome.spent) this.kill();
     if (outcome.outOfMemory) launch.call.root.limitHit = launch.call.limitHit = "maxMemoryBytes";
     else if (outcome.crash !== undefined) throw crashed(outcome.crash.slice(0, 300));
@@ -86,7 +84,12 @@ export class Interpreter {
     const stderr = new Pipe();
     const streams = { stdin: new Pipe(), stdout: DISCARD, stderr, streaming: false };
     const process: Process = { kernel, call, files, cwd: "/", env: {}, ...streams };
-    const job: BootJob = { kind: "boot", hasImage: Boolean(image), maxMemoryBytes: this.#guest.spec.maxMemoryBytes, warm };
+    const job: BootJob = {
+      kind: "boot",
+      hasImage: Boolean(image),
+      maxMemoryBytes: this.#guest.spec.maxMemoryBytes,
+      warm,
+    };
     this.#slot.image = image;
     imageSlots.set(process, this.#slot);
     const outcome = await this.#guest.run(process, job, { outcome: pythonOutcome });

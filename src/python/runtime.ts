@@ -4,8 +4,9 @@
 import type { PythonOutcome } from "../../shim/protocol/python.js";
 import type { Kernel } from "../kernel.js";
 import { jobContext, type Launch } from "../runtime/process.js";
+import { BytecodeCache } from "./bytecode.js";
 import { idleNotebooks, idleSpares } from "./idle.js";
-import { Interpreter } from "./interpreter.js";
+import { Interpreter, MIN_MEMORY_BYTES } from "./interpreter.js";
 import type { Package } from "./packages/package.js";
 
 const MAX_IDLE_SPARES = 8;
@@ -14,6 +15,7 @@ const SPARE_IDLE_MS = 60_000;
 export class PythonRuntime {
   /** Those that `preloadPackages` has named, by name. Every interpreter of the sandbox has them. */
   readonly packages = new Map<string, Package>();
+  readonly bytecode = new BytecodeCache();
   readonly #all = new Set<Interpreter>();
   readonly #spares = new Map<Interpreter, NodeJS.Timeout | undefined>();
   #notebook: Interpreter | undefined;
@@ -23,7 +25,9 @@ export class PythonRuntime {
 
   /** Called once the sandbox is up. */
   start(): void {
-    if (this.kernel.config.python.prewarm) this.#spares.set(this.#create(true), undefined);
+    const { config, limits } = this.kernel;
+    if (config.python.prewarm && limits.maxMemoryBytes >= MIN_MEMORY_BYTES)
+      this.#spares.set(this.#create(true), undefined);
   }
 
   /** Runs a `python3` command line in a clean interpreter, and returns its exit code. */
@@ -66,7 +70,18 @@ export class PythonRuntime {
     }
   }
 
+  install(added: Package): void {
+    const { name, sha256 } = added.info;
+    if (this.packages.get(name)?.info.sha256 === sha256) return;
+    // Its files may replace others.
+    this.bytecode.clear();
+    this.packages.delete(name);
+    this.packages.set(name, added);
+  }
+
   async close(): Promise<void> {
+    this.bytecode.clear();
+    this.packages.clear();
     for (const interpreter of this.#all) this.#forget(interpreter);
   }
 

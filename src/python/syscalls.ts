@@ -2,6 +2,7 @@
 
 import { Errno } from "../../shim/protocol/errno.js";
 import { CHUNK_BYTES } from "../../shim/protocol/files.js";
+import { NO_BYTES } from "../../shim/protocol/frame.js";
 import type { pythonSyscalls } from "../../shim/protocol/python.js";
 import type { Process } from "../runtime/process.js";
 import { type Handlers, WithBytes } from "../runtime/syscalls/handlers.js";
@@ -31,6 +32,9 @@ export const pythonHandlers: Handlers<keyof typeof pythonSyscalls> = {
     if (!found) throw new Errno("ENOENT");
     return new WithBytes(null, found.bytes.subarray(offset, offset + CHUNK_BYTES));
   },
+
+  bytecode: ({ kernel }, [path]) => new WithBytes(null, kernel.python.bytecode.get(path) ?? NO_BYTES),
+  keepBytecode: ({ kernel }, [path], bytes) => kernel.python.bytecode.keep(path, bytes),
 
   async packageFor({ kernel }, [module]) {
     const { readLock } = await import("./packages/lock.js");

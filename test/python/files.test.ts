@@ -16,12 +16,21 @@ const box = shared({
   ],
 });
 const run = (code, options) => box.sandbox.executePython(code, options);
-const errnoOf = (code) => evaluate(box.sandbox, `import errno, os\ntry: ${code}\nexcept OSError as e: r = errno.errorcode[e.errno]\nelse: r = None\nr`);
+const errnoOf = (code) =>
+  evaluate(
+    box.sandbox,
+    `import errno, os\ntry: ${code}\nexcept OSError as e: r = errno.errorcode[e.errno]\nelse: r = None\nr`,
+  );
 
 test("Python sees bash's namespace, and its own library", async () => {
   const { stdout } = await box.sandbox.bash("ls /");
   expect((await run("import os; print(*sorted(os.listdir('/')), sep='\\n')")).stdout).toBe(stdout);
-  expect(await evaluate(box.sandbox, "sorted(os.listdir('/usr')), os.path.isfile(os.path.dirname(__import__('json').__file__) + '/tool.py')")).toBe("(['bin', 'lib', 'share'], True)");
+  expect(
+    await evaluate(
+      box.sandbox,
+      "sorted(os.listdir('/usr')), os.path.isfile(os.path.dirname(__import__('json').__file__) + '/tool.py')",
+    ),
+  ).toBe("(['bin', 'lib', 'share'], True)");
 });
 
 test.each([

@@ -2,11 +2,14 @@ import { expect, test } from "vitest";
 import { create } from "../support/sandbox.js";
 import { evaluate } from "./support.js";
 
-const DRAW = "import os, random, socket, tempfile, time, uuid; print(random.random(), os.urandom(4), uuid.uuid4(), tempfile.mktemp())";
+const DRAW =
+  "import os, random, socket, tempfile, time, uuid; print(random.random(), os.urandom(4), uuid.uuid4(), tempfile.mktemp())";
 
 test("sandboxes share no state and no random numbers", async () => {
   const [a, b] = await Promise.all([create({ python: { prewarm: true } }), create()]);
-  const [first, second] = await Promise.all([a, b].map(async (each) => (await each.executePython(DRAW)).stdout.split(" ")));
+  const [first, second] = await Promise.all(
+    [a, b].map(async (each) => (await each.executePython(DRAW)).stdout.split(" ")),
+  );
   for (const index of [0, 1, 2, 3]) expect(first[index]).not.toBe(second[index]);
   await evaluate(a, "random.mark = 1");
   expect(await evaluate(b, "hasattr(random, 'mark')")).toBe("False");
@@ -15,7 +18,10 @@ test("sandboxes share no state and no random numbers", async () => {
 test("a deterministic sandbox repeats itself", async () => {
   const code = `${DRAW}; time.sleep(0.02); print(time.time(), time.monotonic(), hash('a'), {'a', 'b', 'c'}, socket.gethostname(), os.uname().nodename)`;
   async function transcript(seed, prewarm) {
-    const sandbox = await create({ deterministic: { seed, startTime: "2030-01-01", hostname: "box" }, python: { prewarm } });
+    const sandbox = await create({
+      deterministic: { seed, startTime: "2030-01-01", hostname: "box" },
+      python: { prewarm },
+    });
     await sandbox.writeFile("draw.py", code);
     const cells = [await sandbox.executePython(code), await sandbox.executePython(code)];
     return [...cells, await sandbox.bash("python3 draw.py; python3 draw.py")].map(({ stdout }) => stdout);
@@ -38,7 +44,8 @@ test("an idle interpreter is evicted under its cap, and the next call says so", 
 
 test("a hook may run Python while the notebook waits for it", async () => {
   const seen = [];
-  const dangerousHook = async (inner) => seen.push((await inner.executePython("open('a.in').read(), 'x' in globals()")).value);
+  const dangerousHook = async (inner) =>
+    seen.push((await inner.executePython("open('a.in').read(), 'x' in globals()")).value);
   const sandbox = await create({ hooks: [{ phase: "after", ops: ["write"], path: "*.in", dangerousHook }] });
   expect(await evaluate(sandbox, "x = 1\nwith open('a.in', 'w') as f: f.write('py')\nx")).toBe("1");
   await sandbox.bash("printf sh > a.in");
@@ -50,6 +57,8 @@ test("the policy hears of Python's subprocesses", async () => {
   const sandbox = await create({ policy });
   await evaluate(sandbox, "import subprocess, sys");
   expect(await evaluate(sandbox, "subprocess.run(['touch', 'forbidden']).returncode != 0")).toBe("True");
-  expect((await sandbox.executePython("subprocess.run([sys.executable, '-c', '', 'forbidden'])")).error.type).toBe("PermissionError");
+  expect((await sandbox.executePython("subprocess.run([sys.executable, '-c', '', 'forbidden'])")).error.type).toBe(
+    "PermissionError",
+  );
   expect(await sandbox.exists("forbidden")).toBe(false);
 });

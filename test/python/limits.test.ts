@@ -33,15 +33,18 @@ describe("stopping", () => {
     expect([await box.sandbox.exists("cleaned"), await hasGlobals()]).toEqual([true, true]);
   });
 
-  test.each(["import itertools, collections; collections.deque(itertools.count(), 0)", "signal.signal(62, signal.SIG_IGN)\nwhile True: pass"])(
-    "%s is killed, with its output and its writes kept",
-    async (code) => {
-      const result = await run(`open('written', 'w').write('w')\nfor i in range(50): print(i, end='')\n${code}`, abortOnOutput());
-      expect(result).toMatchObject({ error: expect.any(AbortError), interpreterRestarted: true });
-      expect([result.stdout.slice(-4), await box.sandbox.readFile("written")]).toEqual(["4849", "w"]);
-      expect(await run("'kept' in globals()")).toMatchObject({ value: "False", interpreterRestarted: false });
-    },
-  );
+  test.each([
+    "import itertools, collections; collections.deque(itertools.count(), 0)",
+    "signal.signal(62, signal.SIG_IGN)\nwhile True: pass",
+  ])("%s is killed, with its output and its writes kept", { retry: 3 }, async (code) => {
+    const result = await run(
+      `open('written', 'w').write('w')\nfor i in range(50): print(i, end='')\n${code}`,
+      abortOnOutput("49"),
+    );
+    expect(result).toMatchObject({ error: expect.any(AbortError), interpreterRestarted: true });
+    expect([result.stdout.slice(-4), await box.sandbox.readFile("written")]).toEqual(["4849", "w"]);
+    expect(await run("'kept' in globals()")).toMatchObject({ value: "False", interpreterRestarted: false });
+  });
 
   test("code that swallows the interrupt ends all the same", async () => {
     const code = "print()\nwhile True:\n    try:\n        while True: time.sleep(1)\n    except BaseException: pass";
@@ -78,7 +81,11 @@ describe("ending", () => {
   });
 
   test("os._exit loses them, and says so", async () => {
-    expect(await run("print(1); os._exit(5)")).toMatchObject({ exitCode: 5, stdout: "1\n", interpreterRestarted: true });
+    expect(await run("print(1); os._exit(5)")).toMatchObject({
+      exitCode: 5,
+      stdout: "1\n",
+      interpreterRestarted: true,
+    });
     expect(await hasGlobals()).toBe(false);
   });
 

@@ -16,7 +16,9 @@ describe("results", () => {
 
   test("output is exact, and belongs to its own call", async () => {
     expect((await run("print('a', end='')")).stdout).toBe("a");
-    const { stdoutBytes, stderr } = await run("import sys; sys.stdout.buffer.write(b'\\xff\\r\\n'); sys.stderr.write('e')");
+    const { stdoutBytes, stderr } = await run(
+      "import sys; sys.stdout.buffer.write(b'\\xff\\r\\n'); sys.stderr.write('e')",
+    );
     expect([[...stdoutBytes], stderr]).toEqual([[255, 13, 10], "e"]);
     const lines = Array.from({ length: 20_000 }, (_, index) => `${index}\n`).join("");
     expect((await run("for i in range(20_000): print(i)")).stdout).toBe(lines);
@@ -28,17 +30,23 @@ describe("results", () => {
       release = resolve;
     });
     const tools = [{ name: "heard", description: "Waits", inputSchema: { type: "object" }, handler: () => heard }];
-    expect(await value("import host_tools; print('early'); host_tools.call('heard')", { tools, onStdout: release })).toBe("'early'");
+    expect(
+      await value("import host_tools; print('early'); host_tools.call('heard')", { tools, onStdout: release }),
+    ).toBe("'early'");
   });
 
   test("a traceback has the user's lines only", async () => {
     await run("import json\ndef parse(text):\n    return json.loads(text)");
-    const { error, stderr, exitCode } = await run("try:\n    parse('{')\nexcept ValueError:\n    open('/usr/lib/x', 'w')");
+    const { error, stderr, exitCode } = await run(
+      "try:\n    parse('{')\nexcept ValueError:\n    open('/usr/lib/x', 'w')",
+    );
     expect(error).toBeInstanceOf(PythonError);
     expect(error).toMatchObject({ type: "OSError", traceback: stderr, exitCode });
     expect(error.message).toBe("OSError: [Errno 30] Read-only file system: '/usr/lib/x'");
     expect(stderr).toContain("    return json.loads(text)\n");
-    expect(stderr.match(/File "[^"]*/g).map((file) => file.replace(/\d+/, "N"))).toEqual(Array(3).fill('File "<cell-N>'));
+    expect(stderr.match(/File "[^"]*/g).map((file) => file.replace(/\d+/, "N"))).toEqual(
+      Array(3).fill('File "<cell-N>'),
+    );
   });
 
   test("a syntax error runs nothing, and throwOnError throws", async () => {
@@ -76,13 +84,21 @@ Table()`);
 
   test("history has the code's length, not the code", async () => {
     await run("1 + 1");
-    expect(await box.sandbox.history(1)).toMatchObject([{ name: "python", parameters: { codeLength: 5, cwd: "/data" } }]);
+    expect(await box.sandbox.history(1)).toMatchObject([
+      { name: "python", parameters: { codeLength: 5, cwd: "/data" } },
+    ]);
   });
 
   test("bad arguments are refused by name", async () => {
     expect(await rejection(run(1))).toBeInstanceOf(ConfigError);
     expect((await rejection(run("", { preloadPackages: "numpy" }))).message).toContain("preloadPackages");
-    for (const python of [{ prewarm: 1 }, { packageBaseUrl: "ftp://x" }, { maxIdleInterpreters: -1 }, { packageDir: 1 }, { x: 1 }])
+    for (const python of [
+      { prewarm: 1 },
+      { packageBaseUrl: "ftp://x" },
+      { maxIdleInterpreters: -1 },
+      { packageDir: 1 },
+      { x: 1 },
+    ])
       expect((await rejection(create({ python }))).message).toContain(Object.keys(python)[0]);
   });
 });
@@ -90,7 +106,9 @@ Table()`);
 describe("each call", () => {
   test("has its own cwd, env and stdin", async () => {
     const code = "import os, sys; (os.getcwd(), os.getenv('BASE'), os.getenv('ONCE'), sys.stdin.readline())";
-    expect(await value(code, { cwd: "sub", env: { ONCE: "é" }, stdin: "1\n2\n" })).toBe("('/data/sub', '1', 'é', '1\\n')");
+    expect(await value(code, { cwd: "sub", env: { ONCE: "é" }, stdin: "1\n2\n" })).toBe(
+      "('/data/sub', '1', 'é', '1\\n')",
+    );
     await value("os.environ['MINE'] = 'kept'");
     expect(await value(code)).toBe("('/data', '1', None, '')");
     expect(await value("os.environ['MINE']")).toBe("'kept'");
@@ -102,13 +120,16 @@ describe("each call", () => {
   });
 
   test("may await, on one loop for all", async () => {
-    await value("import asyncio\nasync def slow(): await asyncio.sleep(0.01); return 7\ntask = asyncio.create_task(slow()) if await asyncio.sleep(0, 1) else 0");
+    await value(
+      "import asyncio\nasync def slow(): await asyncio.sleep(0.01); return 7\ntask = asyncio.create_task(slow()) if await asyncio.sleep(0, 1) else 0",
+    );
     expect(await value("await task")).toBe("7");
     expect(await value("asyncio.run(slow())")).toBe("7");
   });
 
   test("finishes the threads and children that it started", async () => {
-    const code = "import subprocess, threading; threading.Thread(target=print, args=['t']).start(); subprocess.Popen(['echo', 'c']);";
+    const code =
+      "import subprocess, threading; threading.Thread(target=print, args=['t']).start(); subprocess.Popen(['echo', 'c']);";
     expect((await run(code)).stdout.split("\n").sort()).toEqual(["", "c", "t"]);
   });
 
@@ -137,7 +158,10 @@ describe("what cannot work says why", () => {
     ["import os; os.fork()", "cannot fork"],
     ["import multiprocessing as m; m.Process(target=print).start()", "side by side"],
     ["import threading; threading.Event().wait()", "one at a time"],
-    ["import threading, time\ne = threading.Event(); t = threading.Thread(target=e.wait); t.start(); time.sleep(.01); e.set(); t.join()", "could not finish"],
+    [
+      "import threading, time\ne = threading.Event(); t = threading.Thread(target=e.wait); t.start(); time.sleep(.01); e.set(); t.join()",
+      "could not finish",
+    ],
     ["import os; os.read(os.pipe()[0], 1)", "deadlock"],
     ["import numpy", 'preloadPackages: ["numpy"]'],
     ["import sklearn.svm", 'preloadPackages: ["scikit-learn"]'],

@@ -58,7 +58,8 @@ test("a name brings its dependencies, which are downloaded only when asked for, 
   const sandbox = await create({ python });
   expect((await sandbox.executePython("import top")).stderr).toContain('preloadPackages: ["top-pkg"]');
   expect(requests).toEqual([]);
-  const code = "import importlib.metadata as m, importlib.resources as r, top; top.v, m.version('base'), r.read_text(top, 'data.txt')";
+  const code =
+    "import importlib.metadata as m, importlib.resources as r, top; top.v, m.version('base'), r.read_text(top, 'data.txt')";
   expect(await evaluate(sandbox, code, { preloadPackages: ["Top_Pkg"] })).toBe("(42, '1', 'd')");
   expect(await evaluate(await create({ python }), "import top; top.v", { preloadPackages: ["top-pkg"] })).toBe("42");
   expect(requests.sort()).toEqual(["/full/base-1-py3-none-any.whl", "/full/top_pkg-1-py3-none-any.whl"]);
@@ -87,8 +88,13 @@ test("a failure names the package, and runs nothing", async () => {
 test("a compiled extension loads with the library that it needs, within the sandbox's limits", async () => {
   const name = "native-1-cp314-cp314-pyemscripten_2026_0_wasm32.whl";
   const bytes = wheel({ "native.so": fixture("native.so"), "libhelper.so": fixture("libhelper.so") });
-  const sandbox = await create({ python: { packageDir: folderWith({ [name]: bytes }) }, limits: { maxMemoryBytes: 64 << 20 } });
-  expect(await evaluate(sandbox, "import native; native.triple(14), native.grow(1024)", { preloadPackages: [name] })).toBe("(42, -1)");
+  const sandbox = await create({
+    python: { packageDir: folderWith({ [name]: bytes }) },
+    limits: { maxMemoryBytes: 64 << 20 },
+  });
+  expect(
+    await evaluate(sandbox, "import native; native.triple(14), native.grow(1024)", { preloadPackages: [name] }),
+  ).toBe("(42, -1)");
   const count = "python3 -c 'import native; print(native.count())'";
   expect((await sandbox.bash(`${count}; ${count}`)).stdout).toBe("1\n1\n");
   expect((await sandbox.executePython("native.run_script()")).error.message).toContain("no JavaScript");
@@ -98,7 +104,8 @@ test("open figures become outputs", async () => {
   // Only the part of matplotlib's interface that the sandbox uses.
   const bytes = wheel({
     "matplotlib/__init__.py": "def use(name): globals()['backend'] = name",
-    "matplotlib/figure.py": "class Figure:\n    def savefig(self, file, format, **_): file.write(f'{format}{self.number}'.encode())",
+    "matplotlib/figure.py":
+      "class Figure:\n    def savefig(self, file, format, **_): file.write(f'{format}{self.number}'.encode())",
     "matplotlib/pyplot.py": `
 from .figure import Figure
 _open = {}
@@ -112,6 +119,13 @@ def close(figure): _open.pop(figure.number, None)`,
   const sandbox = await create({ python: { packageDir: folderWith({ [name]: bytes }) } });
   const code = "import matplotlib.pyplot as plt; plt.figure(1); plt.show(); plt.figure(2); plt.figure(3)";
   const { outputs } = await sandbox.executePython(code, { preloadPackages: [name] });
-  expect(outputs.map(({ mimeType, data }) => `${mimeType} ${atob(data)}`)).toEqual(["image/png png1", "image/png png3", "image/png png2"]);
-  expect(await sandbox.executePython("import matplotlib; matplotlib.backend")).toMatchObject({ value: "'agg'", outputs: [] });
+  expect(outputs.map(({ mimeType, data }) => `${mimeType} ${atob(data)}`)).toEqual([
+    "image/png png1",
+    "image/png png3",
+    "image/png png2",
+  ]);
+  expect(await sandbox.executePython("import matplotlib; matplotlib.backend")).toMatchObject({
+    value: "'agg'",
+    outputs: [],
+  });
 });

@@ -11,7 +11,10 @@ function reachable(root) {
   const seen = new Set([root]);
   for (const value of seen) {
     const descriptors = Reflect.ownKeys(value).map((key) => Reflect.getOwnPropertyDescriptor(value, key) ?? {});
-    for (const next of [Object.getPrototypeOf(value), ...descriptors.flatMap((each) => [each.value, each.get, each.set])])
+    for (const next of [
+      Object.getPrototypeOf(value),
+      ...descriptors.flatMap((each) => [each.value, each.get, each.set]),
+    ])
       if (Object(next) === next) seen.add(next);
   }
   return seen;

@@ -6,7 +6,7 @@ import { shared } from "./support.js";
 const box = shared({ files: readCases("fixture") });
 
 for (const { script, stdout, exitCode } of readCases("gnu/python")) {
-  test(script, async () => {
+  test(script.replaceAll("\n", " ⏎ ").slice(0, 160), async () => {
     const result = await attempt(box.sandbox, script, { dryRun: true });
     expect({ stdout: result.stdout, exitCode: result.exitCode }, result.stderr).toEqual({ stdout, exitCode });
   });

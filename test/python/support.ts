@@ -19,10 +19,13 @@ export async function evaluate(sandbox, code, options = {}) {
   return result.value;
 }
 
-/** Aborts the call once it has printed something, and so is surely running. */
-export function abortOnOutput() {
+/** Aborts the call once it has printed this, and so is surely running. */
+export function abortOnOutput(marker = "") {
   const controller = new AbortController();
-  return { signal: controller.signal, onStdout: () => setTimeout(() => controller.abort(), 30) };
+  return {
+    signal: controller.signal,
+    onStdout: (text) => text.includes(marker) && setTimeout(() => controller.abort(), 30),
+  };
 }
 
 export const wheel = (files) =>

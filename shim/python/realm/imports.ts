@@ -9,12 +9,16 @@ const KEPT = new Set([
   ...["environ_get", "environ_sizes_get", "_gmtime_js", "_timegm_js", "_Py_emscripten_runtime", "getprotobyname"],
 ]);
 
+const ENOSYS = 52;
+
 /** Those whose absence is no error, with what they answer. */
 const CONSTANT: Record<string, number | null> = {
   __syscall_getuid32_js: 0,
   __syscall_fadvise64: 0,
   _emscripten_runtime_keepalive_clear: 0,
   __hiwire_deduplicate_new: null,
+  _setitimer_js: -ENOSYS,
+  _emscripten_system: -ENOSYS,
   _try_fcntl64: 0,
   _try_shutdown: 0,
   _maybe_poll_async: null,

@@ -1,9 +1,9 @@
 // Runs inside the sealed realm: starts CPython, then runs one program after another, each from the memory image.
 // The realm drives and the host only answers, so the host never calls or awaits anything made in here.
 
-import "./globals.js";
 import createModule from "pyodide/pyodide.asm.mjs";
 import type { Emscripten, Host, Imports } from "./emscripten.js";
+import { prepareGlobals } from "./globals.js";
 import { type Ask, restrictImports } from "./imports.js";
 import { capMemory, refuseFurtherMemories } from "./wasm.js";
 
@@ -126,6 +126,7 @@ async function run(host: Host, systemCalls: string[], maxMemoryBytes: number): P
 const describe = (error: unknown): string => (error instanceof Error ? error.message : "an uncaught C++ exception");
 
 export function start(unguarded: Host, systemCalls: string, maxMemoryBytes: number): void {
+  prepareGlobals();
   const host = guard(unguarded);
   run(host, systemCalls.split(" "), maxMemoryBytes).catch((error: unknown) => {
     host("programEnded", new ArrayBuffer(0), `it could not start (${describe(error)})`, 1);

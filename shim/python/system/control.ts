@@ -17,20 +17,15 @@ export const CONTROL_FD = 1 << 30;
 
 /** Passed on to the kernel as they are. */
 const FORWARDED = new Set<unknown>([
-  "toolCall",
-  "toolSearch",
-  "toolList",
-  "httpRequest",
-  "httpBody",
-  "announce",
-  "packageFor",
-] satisfies SyscallName[]);
+  ...["toolCall", "toolSearch", "toolList", "httpRequest", "httpBody"],
+  ...["announce", "packageFor", "bytecode", "keepBytecode"],
+]);
 /** Longer than any that the kernel would take. */
 const MAX_HEADER_BYTES = 128 << 20;
 /** Of the C library's buffers for the names of the zone. */
 const ZONE_NAME_BYTES = 16;
 
-/** Each returns a JSON value, or bytes. The bytes of the request come after its arguments. */
+/** Each returns a JSON value, or bytes. */
 export type Requests = Record<string, (program: Program, ...args: never[]) => unknown>;
 
 export class Control extends OpenFile {
@@ -77,10 +72,10 @@ export class Control extends OpenFile {
       const forwarded = name as SyscallName;
       if (!syscalls[forwarded].accepts(args)) throw new Refusal("EINVAL");
       const reply = this.program.session.exchange(forwarded, args as never, bytes);
-      return forwarded === "httpBody" ? reply.bytes : reply.value;
+      return reply.bytes.length > 0 ? reply.bytes : reply.value;
     }
     if (typeof name !== "string" || !Object.hasOwn(this.requests, name)) throw new Refusal("ENOSYS");
-    return this.requests[name]?.(this.program, ...([...args, bytes] as never[]));
+    return this.requests[name]?.(this.program, ...(args as never[]));
   }
 }
 
@@ -110,9 +105,6 @@ export const controlRequests: Requests = {
   killChild: (p, pid: number, signal: number) => p.children.kill(pid, signal),
   killChildren: (p) => p.children.killAll(),
   reapChild: (p, pid: number) => p.children.reap(pid),
-
-  bytecode: (p, path: string) => p.library.bytecode(path),
-  keepBytecode: (p, path: string, bytes: Uint8Array) => p.library.keepBytecode(path, bytes),
 
   /** Between cells: saves mapped files, and returns `[descriptor, identity]` for each file still open for writing. */
   settle(p) {

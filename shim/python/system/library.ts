@@ -16,7 +16,6 @@ const SITE = `${STDLIB}/site-packages`;
 const ROOTS = /^\/usr\/(lib|share)(\/|$)/;
 /** Pyodide's bridge to JavaScript, which is not there. */
 const LEFT_OUT = /^_?pyodide\//;
-const MAX_BYTECODE_BYTES = 32 << 20;
 
 export const LIBRARY_FOLDERS: DirEntry[] = [
   ["lib", S_IFDIR],
@@ -39,9 +38,6 @@ export class Library {
   readonly #root: LibraryNode = this.#folder();
   readonly #opened = new Set<string>();
   readonly #installed = new Set<string>();
-  /** Compiled modules by path. They outlast the program, which spares the next one the compiling. */
-  readonly #bytecode = new Map<string, Uint8Array>();
-  #bytecodeBytes = 0;
 
   /** The plain form of a path, if it leads into the library. */
   claim(path: string): string | undefined {
@@ -80,16 +76,6 @@ export class Library {
     this.heldBytes += size;
   }
 
-  bytecode(path: string): Uint8Array | undefined {
-    return this.#bytecode.get(path);
-  }
-
-  keepBytecode(path: string, bytes: Uint8Array): void {
-    if (this.#bytecodeBytes + bytes.length > MAX_BYTECODE_BYTES || !this.find(path)) return;
-    this.#bytecode.set(path, Buffer.from(bytes));
-    this.#bytecodeBytes += bytes.length;
-  }
-
   /** Most programs import only what the memory image has, and never need these. */
   #openArchives(path: string): void {
     const part = path.startsWith("/usr/share") ? "share" : "lib";
@@ -115,7 +101,6 @@ export class Library {
       const fileName = names.pop() as string;
       const read = (): Uint8Array => unzipSync(archive, { filter: (file) => file.name === name })[name] as Uint8Array;
       this.#makeFolders(names).set(fileName, { ino: ++this.#inodes, size: originalSize, read });
-      this.#bytecode.delete(path);
       return false;
     };
     unzipSync(archive, { filter: list });

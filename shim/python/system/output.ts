@@ -38,7 +38,8 @@ export class Output {
     this.flush();
     this.kernel.output(stream, bytes);
     const end = performance.now();
-    if (!isFlood) this.#repaidAt = Math.max(this.#repaidAt, start) + (end - start) + Math.min(end - start, MAX_COST_MS) / SHARE;
+    if (!isFlood)
+      this.#repaidAt = Math.max(this.#repaidAt, start) + (end - start) + Math.min(end - start, MAX_COST_MS) / SHARE;
   }
 
   flush(): void {

@@ -63,7 +63,11 @@ export async function fetchPackage(entry: LockEntry, options: FetchOptions, must
 
   const local = options.packageDir && (await readCached(join(String(options.packageDir), fileName)));
   if (local && (await isIntact(local))) return found(local, "packageDir");
-  if (local) throw packageError(name, `${fileName} in python.packageDir does not match the lock file's checksum`);
+  if (local)
+    throw packageError(
+      name,
+      `${fileName} in python.packageDir does not match the lock file's checksum. To use another build, give its path`,
+    );
 
   const folder = await cacheFolder("packages");
   const path = folder && join(folder, `${entry.sha256.slice(0, 16)}-${fileName}`);

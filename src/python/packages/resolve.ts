@@ -13,6 +13,8 @@ import { canonicalName, makePackage, type Package, packageError } from "./packag
 const WHEEL = /^([^-]+)-.+-([^-]+)\.whl$/;
 const RUNNABLE_PLATFORM = /(^|\.)any($|\.)|2026_0_wasm32/;
 
+const isPath = (name: string): boolean => name.endsWith(".whl");
+
 async function readWheel(path: string): Promise<Package> {
   const [, distribution, platform] = WHEEL.exec(basename(path)) ?? [];
   const name = canonicalName(distribution ?? basename(path, ".whl"));
@@ -24,46 +26,48 @@ async function readWheel(path: string): Promise<Package> {
   return makePackage({ name, sha256: await sha256(bytes), isSharedLibrary: false }, bytes);
 }
 
-/** A wheel that no lock file lists may still be in `packageDir`. */
-async function findWheel(name: string, folder: string | undefined): Promise<string> {
-  const files = folder ? await readdir(folder).catch(() => []) : [];
-  const matches = files.filter((file) => canonicalName(WHEEL.exec(file)?.[1] ?? "") === canonicalName(name));
+/** The one wheel of this package among the files, unless it is the lock file's, which must be verified. */
+function otherWheel(name: string, files: string[], entry: LockEntry | undefined): string | undefined {
+  if (entry && files.includes(entry.fileName)) return undefined;
+  const matches = files.filter((file) => canonicalName(WHEEL.exec(file)?.[1] ?? "") === name);
   if (matches.length > 1) throw packageError(name, `python.packageDir has ${matches.join(" and ")}. Give one's path`);
-  if (folder && matches[0]) return join(folder, matches[0]);
-  throw packageError(name, "it is not in Pyodide's lock file. Put its wheel in python.packageDir, or give its path");
+  return matches[0];
 }
 
-/** Leaves out the lock file's packages that are `installed`. */
+/** Leaves out the packages, asked for by name, that are `installed`. */
 export async function resolvePackages(
   wanted: readonly string[],
   options: FetchOptions,
   installed: ReadonlyMap<string, unknown>,
   mustCache = false,
 ): Promise<Package[]> {
-  const isPath = (name: string): boolean => name.endsWith(".whl");
   if (wanted.every((name) => installed.has(canonicalName(name)))) return [];
-  const folder = options.packageDir === undefined ? undefined : String(options.packageDir);
+  const folder = String(options.packageDir ?? "");
+  const files = folder ? await readdir(folder).catch((): string[] => []) : [];
   const lock = await readLock(options);
   const wheels: Package[] = [];
   for (const path of wanted.filter(isPath)) {
     if (/^https?:/i.test(path))
       throw packageError(path, "a wheel is not fetched by URL. Download it and give its path");
-    const isInFolder =
-      folder && basename(path) === path && (await readdir(folder).catch((): string[] => [])).includes(path);
-    wheels.push(await readWheel(isInFolder ? join(folder, path) : hostFile("path in preloadPackages", path)));
+    wheels.push(await readWheel(files.includes(path) ? join(folder, path) : hostFile("path in preloadPackages", path)));
   }
 
   const entries: LockEntry[] = [];
-  const seen = new Set([...installed.keys(), ...wheels.map(({ info }) => info.name)]);
-  const names = wanted.filter((name) => !isPath(name));
+  const given = new Set([...installed.keys(), ...wheels.map(({ info }) => info.name)]);
+  // A set's iterator also visits what is added meanwhile.
+  const names = new Set(wanted.filter((name) => !isPath(name)).map(canonicalName));
   for (const name of names) {
-    if (seen.has(canonicalName(name))) continue;
-    seen.add(canonicalName(name));
-    const entry = lock.get(canonicalName(name));
-    if (entry) {
-      entries.push(entry);
-      names.push(...entry.depends);
-    } else wheels.push(await readWheel(await findWheel(name, folder)));
+    if (given.has(name)) continue;
+    const entry = lock.get(name);
+    const file = otherWheel(name, files, entry);
+    if (file) wheels.push(await readWheel(join(folder, file)));
+    else if (entry) entries.push(entry);
+    else
+      throw packageError(
+        name,
+        "it is not in Pyodide's lock file. Put its wheel in python.packageDir, or give its path",
+      );
+    for (const dependency of entry?.depends ?? []) names.add(canonicalName(dependency));
   }
   return [...(await Promise.all(entries.map((entry) => fetchPackage(entry, options, mustCache)))), ...wheels];
 }

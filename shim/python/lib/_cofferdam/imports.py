@@ -43,7 +43,8 @@ class _LibraryLoader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
         if fullname in _REPLACED:
             return compile(_REPLACED[fullname], self.path, "exec")
-        if bytecode := exchange("bytecode", self.path)[1]:
+        # While the image is being made, there is no sandbox to ask.
+        if _preloaded and (bytecode := exchange("bytecode", self.path)[1]):
             return marshal.loads(bytecode)
         code = self.source_to_code(self.get_data(self.path), self.path, _optimize=0)
         if _preloaded:

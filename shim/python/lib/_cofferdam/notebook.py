@@ -23,6 +23,7 @@ _MAX_ERROR_LENGTH = 1 << 16
 
 _globals = sys.modules["__main__"].__dict__
 _cell_count = 0
+_python_path: list[str] = []
 _loop: asyncio.AbstractEventLoop | None = None
 
 
@@ -63,7 +64,7 @@ def _execute(source: str, max_length: int) -> str | None:
     linecache.cache[filename] = (len(source), None, [f"{line}\n" for line in lines], filename)
     if "import" in source:
         imports.forget_edited_modules()
-        imports.unshadow([""])
+        imports.unshadow(["", *_python_path])
     statements, last = _compile(source, filename)
     _evaluate(statements)
     value = _evaluate(last) if last else None
@@ -92,6 +93,14 @@ def _failure(error: BaseException) -> dict[str, Any]:
     }
 
 
+def _set_python_path(setting: str) -> None:
+    global _python_path
+    if _python_path or setting:
+        sys.path[:] = [folder for folder in sys.path if folder not in _python_path]
+        _python_path = [os.path.abspath(folder) for folder in setting.split(":") if folder]
+        sys.path[1:1] = _python_path
+
+
 def run(job: context.Job) -> dict[str, Any]:
     if _cell_count == 0:
         sys.argv[:] = [""]
@@ -103,6 +112,7 @@ def run(job: context.Job) -> dict[str, Any]:
     try:
         try:
             context.enter(job)
+            _set_python_path(job["env"].get("PYTHONPATH", ""))
             signals.interruptible = True
             if (value := _execute(job["code"].removeprefix("\ufeff"), max_length)) is not None:
                 outcome["value"] = value
@@ -126,7 +136,7 @@ def run(job: context.Job) -> dict[str, Any]:
 
 def warm_up() -> None:
     """The engine compiles each C function when it is first called. This calls those that most cells need."""
-    source = "rows = [{'n': n, 'text': f'{n:>4}'} for n in range(9)]\nprint(sorted(rows, key=str), 1.5, file=out)\nlen(rows)"
+    source = "rows = [{'n': f'{n:>4}'} for n in range(9)]\nprint(sorted(rows, key=str), 1.5, file=out)\nlen(rows)"
     scope = {"out": io.StringIO()}
     for code in _compile(source, "<warm-up>"):
         display.add_rich_forms(repr(eval(code, scope)))

@@ -5,9 +5,12 @@ those beneath it: if it has to, it is abandoned.
 """
 
 import contextvars
+import math
+from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import monotonic
+from typing import Any
 
 from .link import request
 
@@ -20,14 +23,13 @@ _MAX_VAIN_WAITS = 3
 # A thread that has slept this often may be polling for one that has not started.
 _PATIENT_SLEEPS = 20
 _MAX_SLEEPERS = 16
+# The longest, in seconds, that one wait of a daemon may hold up a thread beneath it.
+_DAEMON_DELAY = 1.0
 _LONGEST_NAP = 86400.0
 
 
 class Abandoned(BaseException):
     """Unwinds a thread that waits for one beneath it."""
-
-    def __init__(self, was_polling: bool) -> None:
-        self.was_polling = was_polling
 
 
 @dataclass(eq=False)
@@ -37,6 +39,8 @@ class Task:
     not_before: float = 0.0
     vain_waits: int = 0
     sleeps: int = 0
+    # The event that it last found unset, which may be the one that tells it to stop.
+    polled: Any = None
 
 
 @dataclass
@@ -44,12 +48,11 @@ class _Wait:
     is_over: Callable[[], bool]
     deadline: float | None
 
-    def can_end(self) -> bool:
-        return self.is_over() or (self.deadline is not None and self.deadline <= monotonic())
+    def ends_by(self, time: float) -> bool:
+        return self.is_over() or (self.deadline is not None and self.deadline <= time)
 
 
-# A dictionary, for its order.
-pending: dict[Task, None] = {}
+pending: OrderedDict[Task, None] = OrderedDict()
 running: list[Task] = []
 _waits: list[_Wait] = []
 
@@ -98,9 +101,13 @@ def wait(is_over: Callable[[], bool], timeout: float | None, *, lets_others_run:
             if deadline is not None and deadline <= now:
                 return False
             if deadline is None and not pending:
-                if any(other.deadline is not None or other.is_over() for other in beneath):
-                    raise Abandoned(was_polling=False)
+                if any(other.ends_by(math.inf) for other in beneath):
+                    raise Abandoned
                 raise RuntimeError(DEADLOCK)
+            is_long = deadline is not None and deadline - now > _DAEMON_DELAY
+            is_daemon = running and running[-1].is_daemon
+            if is_long and is_daemon and any(other.ends_by(deadline - _DAEMON_DELAY) for other in beneath):
+                raise Abandoned
             nap(_LONGEST_NAP if deadline is None else deadline - now, heeds_timers=lets_others_run)
         return True
     finally:
@@ -108,10 +115,10 @@ def wait(is_over: Callable[[], bool], timeout: float | None, *, lets_others_run:
 
 
 def note_vain_wait() -> None:
-    if running and any(other.can_end() for other in _waits):
+    if running and any(other.ends_by(monotonic()) for other in _waits):
         running[-1].vain_waits += 1
         if running[-1].vain_waits >= _MAX_VAIN_WAITS:
-            raise Abandoned(was_polling=True)
+            raise Abandoned
 
 
 def sleep(seconds: float) -> None:
@@ -120,8 +127,8 @@ def sleep(seconds: float) -> None:
         task.sleeps += 1
     is_polling = task is None or (task.sleeps > _PATIENT_SLEEPS and len(running) < _MAX_SLEEPERS)
     wait(lambda: False, seconds, lets_others_run=is_polling)
-    # A daemon may never end by itself.
-    if task and task.is_daemon and task.sleeps > _PATIENT_SLEEPS:
+    # A daemon may never end by itself, and nor may a thread that watches an event.
+    if task and (task.is_daemon or task.polled) and task.sleeps > _PATIENT_SLEEPS:
         note_vain_wait()
 
 

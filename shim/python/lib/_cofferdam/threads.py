@@ -3,7 +3,7 @@
 import itertools
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 from typing import Any
@@ -54,12 +54,16 @@ class Lock:
         self.release()
 
 
-def _awaited_queue(error: BaseException) -> Any:
-    """The queue from which an abandoned thread was waiting to get something, if that is what it was doing."""
+def _excuse(error: scheduler.Abandoned, event: threading.Event | None) -> Callable[[], bool]:
+    """Returns a test of whether an abandoned thread has since been told to stop, and so had nothing left to do."""
     import queue
 
     frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
-    return next((frame.f_locals["self"] for frame in frames if frame.f_code is queue.Queue.get.__code__), None)
+    for frame in frames:
+        if frame.f_code is queue.Queue.get.__code__:
+            items = frame.f_locals["self"].queue
+            return lambda: all(item is None or type(item) is object for item in items)
+    return lambda: event is not None and event.is_set()
 
 
 @contextmanager
@@ -81,8 +85,7 @@ def _run(thread: threading.Thread) -> None:
     try:
         thread.run()
     except scheduler.Abandoned as error:
-        thread._was_cut_short = not error.was_polling
-        thread._idle_on = _awaited_queue(error)
+        thread._is_excused = _excuse(error, scheduler.running[-1].polled)
     except KeyboardInterrupt:
         raise
     except BaseException:
@@ -101,7 +104,7 @@ def start(self: threading.Thread) -> None:
     """Start the thread's activity. It runs when another thread has to wait, or at the end of the program."""
     if not self._initialized:
         raise RuntimeError("thread.__init__() not called")
-    if self._started.is_set():
+    if self._ident is not None:
         raise RuntimeError("threads can only be started once")
     self._ident = next(_idents)
     self._sandbox_task = scheduler.Task(lambda: _run(self), self.daemon)
@@ -112,6 +115,10 @@ def start(self: threading.Thread) -> None:
     self._started.set()
 
 
+def _is_stranded(thread: threading.Thread) -> bool:
+    return thread._is_excused is not None and not thread._is_excused()
+
+
 def join(self: threading.Thread, timeout: float | None = None) -> None:
     """Wait until the thread terminates."""
     if not self._started.is_set():
@@ -119,10 +126,7 @@ def join(self: threading.Thread, timeout: float | None = None) -> None:
     if self is threading.current_thread():
         raise RuntimeError("cannot join current thread")
     scheduler.wait(lambda: self._sandbox_task is None, timeout)
-    # A worker that was idle, and has only been told to stop since, had nothing left to do.
-    idle_on = self._idle_on
-    was_done = idle_on is not None and all(item is None or type(item) is object for item in idle_on.queue)
-    if self._was_cut_short and not was_done:
+    if timeout is None and _is_stranded(self):
         raise RuntimeError(f"{self.name} could not finish: {scheduler.DEADLOCK}")
 
 
@@ -133,7 +137,7 @@ def is_alive(self: threading.Thread) -> bool:
     if task in scheduler.pending and self._was_asked and task.not_before <= monotonic():
         scheduler.wait(lambda: self._sandbox_task is None, 0)
     self._was_asked = True
-    return self._sandbox_task is not None or self._ident == _MAIN_IDENT
+    return self._sandbox_task is not None or self._ident == _MAIN_IDENT or _is_stranded(self)
 
 
 def cancel(self: threading.Timer) -> None:
@@ -142,6 +146,22 @@ def cancel(self: threading.Timer) -> None:
     if self._sandbox_task in scheduler.pending:
         del scheduler.pending[self._sandbox_task]
         _retire(self)
+
+
+def _patch_event() -> None:
+    wait = threading.Event.wait
+
+    def is_set(self: threading.Event) -> bool:
+        """Return true if and only if the internal flag is true."""
+        if scheduler.running and not self._flag:
+            scheduler.running[-1].polled = self
+        return self._flag
+
+    def timed_wait(self: threading.Event, timeout: float | None = None) -> bool:
+        """Block until the internal flag is true, or the timeout has passed."""
+        return (timeout is not None and is_set(self)) or wait(self, timeout)
+
+    threading.Event.is_set, threading.Event.wait = is_set, timed_wait
 
 
 def _patch_queue() -> None:
@@ -167,12 +187,13 @@ def install() -> None:
     threading.get_ident = get_ident
     threading.Lock = threading._allocate_lock = Lock
     thread = threading.Thread
-    thread._sandbox_task = thread._idle_on = None
-    thread._was_cut_short = thread._was_asked = False
+    thread._sandbox_task = thread._is_excused = None
+    thread._was_asked = False
     thread.start, thread.join, thread.is_alive = start, join, is_alive
     threading.Timer.cancel = cancel
 
     import _threading_local
 
     threading.local = _threading_local.local
+    _patch_event()
     _patch_queue()

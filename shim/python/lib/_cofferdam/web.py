@@ -75,7 +75,6 @@ class HttpSocket:
             # A client that was told of a proxy gives the whole URL.
             "url": self._origin + target if target.startswith("/") else target,
             "headers": [{"name": name, "value": value} for name, value in headers],
-            "followRedirects": False,
         }
         if self._timeout:
             options["timeoutMs"] = self._timeout * 1000
