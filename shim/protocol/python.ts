@@ -1,7 +1,8 @@
 // The Python guest's jobs, their outcomes, and the system calls that only it makes.
 
+import type { Stat } from "./files.js";
 import type { JobContext } from "./job.js";
-import { array, boolean, type Checked, natural, object, optional, returns, string } from "./schema.js";
+import { array, boolean, type Checked, natural, nullable, object, optional, returns, string } from "./schema.js";
 
 /** A guest's first job. */
 export interface BootJob {
@@ -56,6 +57,11 @@ export const pythonOutcome = object({
 export type PythonOutcome = Checked<typeof pythonOutcome>;
 
 export const pythonSyscalls = {
+  /**
+   * (path, O_* flags, a descriptor to close first) → + bytes: all of the file, if it is a small one.
+   * With this, reading one file after another takes one call each, not three.
+   */
+  openToRead: returns<{ fd: number; stat: Stat }>()(string, natural, nullable(natural)),
   /** + the image. Refused unless the guest is booting, and so has run nobody's code. */
   saveImage: returns()(),
   /** (offset, length) → bytes, at most `CHUNK_BYTES` */

@@ -150,7 +150,7 @@ export class Interpreter {
   }
 
   #report(outcome: PythonOutcome): void {
-    this.#session.output.flush();
+    this.#session.catchUp();
     const outOfMemory = outcome.exitCode !== 0 && this.#session.wasRefusedMemory && outcome.outOfMemory !== false;
     this.#pending = this.kernel.next<PythonJob>({ ...outcome, outOfMemory }).value;
   }

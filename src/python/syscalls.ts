@@ -1,11 +1,13 @@
 // Serves the system calls that only Python makes.
 
 import { Errno } from "../../shim/protocol/errno.js";
-import { CHUNK_BYTES } from "../../shim/protocol/files.js";
+import { CHUNK_BYTES, isFile, O_ACCMODE, O_CREAT, O_RDONLY, O_TRUNC } from "../../shim/protocol/files.js";
 import { NO_BYTES } from "../../shim/protocol/frame.js";
 import type { pythonSyscalls } from "../../shim/protocol/python.js";
 import type { Process } from "../runtime/process.js";
 import { type Handlers, WithBytes } from "../runtime/syscalls/handlers.js";
+
+const SMALL_FILE_BYTES = 1 << 16;
 
 export interface ImageSlot {
   image: Uint8Array | undefined;
@@ -15,6 +17,22 @@ export interface ImageSlot {
 export const imageSlots = new WeakMap<Process, ImageSlot>();
 
 export const pythonHandlers: Handlers<keyof typeof pythonSyscalls> = {
+  async openToRead({ kernel, call, files }, [path, flags, toClose]) {
+    if (toClose !== null) await files.close(call, toClose);
+    if ((flags & (O_ACCMODE | O_CREAT | O_TRUNC)) !== O_RDONLY) throw new Errno("EINVAL");
+    files.checkRoom();
+    const handle = await kernel.vfs.open(call, path, flags);
+    const fd = files.add(handle);
+    try {
+      const stat = await handle.file.stat();
+      const isSmall = isFile(stat.mode) && stat.size <= SMALL_FILE_BYTES;
+      return new WithBytes({ fd, stat }, isSmall ? await handle.read(call, 0, stat.size) : NO_BYTES);
+    } catch (error) {
+      await files.close(call, fd);
+      throw error;
+    }
+  },
+
   saveImage(process, _args, bytes) {
     const slot = imageSlots.get(process);
     if (!slot || slot.image) throw new Errno("EPERM");

@@ -29,6 +29,7 @@ const CONSTANT: Record<string, number | null> = {
 
 /** CPython's own interval, in jumps and calls, between two looks for a signal. */
 const TICKS = 50;
+const SLOW_MS = 2;
 
 /** Calls the host about the interpreter's memory. */
 export type Ask = (name: string, ...args: (number | bigint | string | undefined)[]) => number;
@@ -45,14 +46,19 @@ function special(module: Emscripten, ask: Ask, originals: Imports): Record<strin
       return (original as Import)(...args);
     };
   let lastLook = 0;
+  let eagerLooks = 0;
   return {
     _dlopen_js: linking(originals._dlopen_js),
     _dlsym_js: linking(originals._dlsym_js),
     _Py_CheckEmscriptenSignals_Helper() {
       const now = Date.now();
+      // Where steps are slow, as in a loop around a long C call, a whole interval would outlast a stopped call's grace.
+      if (now - lastLook > SLOW_MS) eagerLooks = TICKS;
+      if (eagerLooks > 0) {
+        eagerLooks--;
+        module.HEAPU32[module.__Py_emscripten_signal_clock >>> 2] = 0;
+      }
       if (now === lastLook) return 0;
-      // Where each step is slow, as in a loop around a long C call, fifty of them would outlast a stopped call's grace.
-      module.HEAPU32[module.__Py_emscripten_signal_clock >>> 2] = now - lastLook > 2 ? 0 : TICKS;
       lastLook = now;
       return ask("nextSignal");
     },

@@ -1,4 +1,4 @@
-// The interpreter's memory, as its system calls read and write it. Every address is checked.
+// The interpreter's memory, as its system calls read and write it. No address can lead outside it.
 
 import { Buffer, isUtf8 } from "node:buffer";
 import type { Stat } from "../../protocol/files.js";
@@ -6,12 +6,14 @@ import { Refusal } from "./abi.js";
 
 export class Memory {
   bytes: Buffer = Buffer.alloc(0);
+  #view = new DataView(new ArrayBuffer(0));
   #buffer: ArrayBuffer | undefined;
 
   /** Growing the memory replaces its buffer. Nothing here runs code of the realm, as reading a property could. */
   attach(buffer: ArrayBuffer): void {
     if (buffer === this.#buffer) return;
     this.#buffer = buffer;
+    this.#view = new DataView(buffer);
     this.bytes = Object.setPrototypeOf(new Uint8Array(buffer), Buffer.prototype);
   }
 
@@ -22,11 +24,11 @@ export class Memory {
   }
 
   int(address: number): number {
-    return this.bytes.readInt32LE(address >>> 0);
+    return this.#view.getInt32(address >>> 0, true);
   }
 
   setInt(address: number, value: number): void {
-    this.bytes.writeInt32LE(value | 0, address >>> 0);
+    this.#view.setInt32(address >>> 0, value, true);
   }
 
   long(address: number): number {
@@ -54,16 +56,24 @@ export class Memory {
   }
 
   setStat(address: number, stat: Stat): void {
-    for (const [index, value] of [stat.dev, stat.mode, stat.nlink, stat.uid, stat.gid, 0].entries())
-      this.setInt(address + 4 * index, value);
+    this.setInt(address, stat.dev);
+    this.setInt(address + 4, stat.mode);
+    this.setInt(address + 8, stat.nlink);
+    this.setInt(address + 12, stat.uid);
+    this.setInt(address + 16, stat.gid);
+    this.setInt(address + 20, 0);
     this.setLong(address + 24, stat.size);
     this.setInt(address + 32, 4096);
     this.setInt(address + 36, Math.ceil(stat.size / 512));
-    for (const [index, ms] of [stat.atimeMs, stat.mtimeMs, stat.ctimeMs].entries()) {
-      const seconds = Math.floor(ms / 1000);
-      this.setLong(address + 40 + 16 * index, seconds);
-      this.setInt(address + 48 + 16 * index, Math.round((ms - seconds * 1000) * 1000) * 1000);
-    }
+    this.#setTime(address + 40, stat.atimeMs);
+    this.#setTime(address + 56, stat.mtimeMs);
+    this.#setTime(address + 72, stat.ctimeMs);
     this.setLong(address + 88, stat.ino);
+  }
+
+  #setTime(address: number, ms: number): void {
+    const seconds = Math.floor(ms / 1000);
+    this.setLong(address, seconds);
+    this.setInt(address + 8, Math.round((ms - seconds * 1000) * 1000) * 1000);
   }
 }

@@ -1,7 +1,7 @@
 // What a descriptor refers to: a file of the kernel's or of the library, or one of the job's standard streams.
 
 import { chunksOf } from "../../kernel-client.js";
-import { CHUNK_BYTES, type DirEntry, isFile, O_RDONLY, O_WRONLY, type Stat } from "../../protocol/files.js";
+import { CHUNK_BYTES, type DirEntry, O_ACCMODE, O_RDONLY, O_WRONLY, type Stat } from "../../protocol/files.js";
 import type { Stream } from "../../protocol/process.js";
 import { Refusal, S_IFIFO } from "./abi.js";
 import { type LibraryNode, madeUpStat, statOf } from "./library.js";
@@ -11,6 +11,12 @@ export const POLLIN = 1;
 export const POLLOUT = 4;
 
 export const PIPE_STAT = madeUpStat(S_IFIFO | 0o600, 0, 0);
+
+function copyOut(content: Uint8Array, offset: number, target: Uint8Array): number {
+  const bytes = content.subarray(offset, offset + target.length);
+  target.set(bytes);
+  return bytes.length;
+}
 
 export abstract class OpenFile {
   /** The descriptors, mappings and children that hold it open. */
@@ -71,15 +77,22 @@ export class KernelFile extends OpenFile {
     path: string,
     readonly fd: number,
     stat: Stat,
+    /** All of the file, as it was when opened. */
+    private content?: Uint8Array,
   ) {
     super(flags, path);
     this.#stat = stat;
     this.#statEpoch = session.epoch;
   }
 
+  override get heldBytes(): number {
+    return this.content?.length ?? 0;
+  }
+
   /** Python asks twice for each file that it opens, right after the kernel has told us. */
   override stat(): Stat {
     if (this.#statEpoch !== this.session.epoch) {
+      this.content = undefined;
       this.#stat = this.session.call("fstat", [this.fd]);
       this.#statEpoch = this.session.epoch;
     }
@@ -87,8 +100,7 @@ export class KernelFile extends OpenFile {
   }
 
   override read(target: Uint8Array, offset: number): number {
-    const { size, mode } = this.#stat;
-    if (offset > 0 && offset === size && isFile(mode) && this.#statEpoch === this.session.epoch) return 0;
+    if (this.content && this.#statEpoch === this.session.epoch) return copyOut(this.content, offset, target);
     let done = 0;
     while (done < target.length) {
       const wanted = Math.min(CHUNK_BYTES, target.length - done);
@@ -107,7 +119,8 @@ export class KernelFile extends OpenFile {
   }
 
   protected override close(): void {
-    this.session.call("close", [this.fd]);
+    if ((this.flags & O_ACCMODE) === O_RDONLY) this.session.closeLater(this.fd);
+    else this.session.call("close", [this.fd]);
   }
 }
 
@@ -134,9 +147,7 @@ export class LibraryFile extends OpenFile {
     if (!this.node.read) throw new Refusal("EISDIR");
     if (!this.#content) this.session.reserve(this.node.size);
     this.#content ??= this.node.read();
-    const bytes = this.#content.subarray(offset, offset + target.length);
-    target.set(bytes);
-    return bytes.length;
+    return copyOut(this.#content, offset, target);
   }
 }
 

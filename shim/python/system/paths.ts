@@ -1,5 +1,6 @@
 // Decides who serves a path: the library, the program's own descriptors, or the kernel.
 
+import { Buffer } from "node:buffer";
 import { posix } from "node:path";
 import {
   type DirEntry,
@@ -73,6 +74,17 @@ export function open(program: Program, path: string, flags: number, mode: number
   }
   const existing = descriptorAt(program, path);
   if (existing) return existing;
+  if ((flags & (O_ACCMODE | O_CREAT | O_TRUNC)) === O_RDONLY) {
+    const { value, bytes } = session.openToRead(path, flags & KERNEL_FLAGS);
+    return new KernelFile(
+      session,
+      flags,
+      path,
+      value.fd,
+      value.stat,
+      bytes.length > 0 ? Buffer.from(bytes) : undefined,
+    );
+  }
   const isLax = (flags & O_CREAT) !== 0 && needsChmod(program, mode) && !exists(program, path);
   const bits = mode & 0o7777 & ~program.umask;
   const opened = session.call("open", [path, flags & KERNEL_FLAGS, bits]);

@@ -32,6 +32,7 @@ export class Session {
 
   #isStopped = false;
   #lookAt = 0;
+  #toClose: number | null = null;
   #keystream: Cipher | undefined;
 
   constructor(
@@ -60,7 +61,7 @@ export class Session {
 
   exchange<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes?: Uint8Array): Received<ResultOf<N>> {
     if (!this.job) throw new Errno("ENOENT");
-    this.output.flush();
+    this.catchUp();
     if (name !== "read" && name !== "fstat") this.epoch++;
     try {
       return this.kernel.exchange(name, args, bytes);
@@ -70,6 +71,26 @@ export class Session {
       // Python would repeat a call that ends in EINTR.
       throw new Refusal("ECANCELED");
     }
+  }
+
+  /** Closing a file that was only read cannot fail, so it waits for the next call, and may ride on it. */
+  closeLater(fd: number): void {
+    this.catchUp();
+    this.#toClose = fd;
+  }
+
+  openToRead(path: string, flags: number): Received<ResultOf<"openToRead">> {
+    const toClose = this.#toClose;
+    this.#toClose = null;
+    return this.exchange("openToRead", [path, flags, toClose]);
+  }
+
+  /** Tells the kernel whatever has been held back. */
+  catchUp(): void {
+    this.output.flush();
+    const toClose = this.#toClose;
+    this.#toClose = null;
+    if (toClose !== null) this.call("close", [toClose]);
   }
 
   call<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes?: Uint8Array): ResultOf<N> {

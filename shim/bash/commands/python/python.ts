@@ -6,7 +6,8 @@ import type { Command } from "../command.js";
 
 export const python: Command = (io) => {
   const { kernel, direct } = io;
-  for (const chunk of chunksOf(io.stdin())) kernel.call("childInput", [], chunk);
+  const stdin = io.stdin();
+  for (const chunk of chunksOf(stdin)) kernel.call("childInput", [], chunk);
   const timeoutMs = io.timeLeftMs();
   const result = kernel.call("spawn", [
     {
@@ -16,10 +17,11 @@ export const python: Command = (io) => {
       env: io.env,
       inheritStdin: false,
       stdout: direct.stdout ?? "capture",
-      stderr: direct.stderr ?? "capture",
+      stderr: direct.merged ? "stdout" : (direct.stderr ?? "capture"),
       ...(timeoutMs !== undefined && { timeoutMs }),
     },
   ]);
+  if (result.stdinLeft > 0) io.unread(stdin.subarray(-result.stdinLeft), true);
   const stderr = result.stderrBytes > 0 && kernel.drain("childOutput", [STDERR]);
   try {
     if (result.stdoutBytes > 0) io.out(kernel.drain("childOutput", [STDOUT]));

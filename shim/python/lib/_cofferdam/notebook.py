@@ -3,6 +3,7 @@
 import ast
 import asyncio
 import builtins
+import contextlib
 import gc
 import inspect
 import io
@@ -79,12 +80,17 @@ def _failure(error: BaseException) -> dict[str, Any]:
     status = reporting.exit_status(error) if isinstance(error, SystemExit) else 1
     if status == 0:
         return {"exitCode": 0}
-    described = reporting.describe(error, user_frames_only=True)
-    text = _cut("".join(described.format()), _MAX_ERROR_LENGTH)
+    if isinstance(error, KeyboardInterrupt):
+        text, detail = reporting.describe_interrupt(error), ""
+    else:
+        described = reporting.describe(error, user_frames_only=True)
+        text = _cut("".join(described.format()), _MAX_ERROR_LENGTH)
+        detail = "\n".join([str(described), *map(str, described.__notes__ or ())])
     if not isinstance(error, SystemExit):
-        os.write(2, text.encode(errors="backslashreplace"))
+        # The program may have closed it.
+        with contextlib.suppress(OSError):
+            os.write(2, text.encode(errors="backslashreplace"))
     name = type(error).__name__
-    detail = "\n".join([str(described), *map(str, described.__notes__ or ())])
     message = _cut(f"{name}: {detail}" if detail else name, _MAX_ERROR_LENGTH)
     return {
         "exitCode": status,

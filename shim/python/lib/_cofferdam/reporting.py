@@ -10,6 +10,8 @@ from .link import request
 
 RUNTIME = __file__.removesuffix("reporting.py")
 _MACHINERY = (RUNTIME, "<frozen importlib", "<frozen runpy")
+_NOT_THE_USERS = (LIBRARY, "<frozen ")
+_MAX_INTERRUPT_FRAMES = 20
 
 # Writes that failed in a finalizer, and could not be raised in the program.
 lost_writes: list[OSError] = []
@@ -31,13 +33,23 @@ def _hint(error: BaseException) -> str | None:
 def describe(error: BaseException, *, user_frames_only: bool) -> traceback.TracebackException:
     if (hint := _hint(error)) and hint not in getattr(error, "__notes__", ()):
         error.add_note(hint)
-    hidden = (*_MACHINERY, LIBRARY, "<frozen ") if user_frames_only else _MACHINERY
+    hidden = _NOT_THE_USERS if user_frames_only else _MACHINERY
     described = traceback.TracebackException.from_exception(error, compact=True)
     parts = [described]
     for part in parts:
         part.stack[:] = [frame for frame in part.stack if not frame.filename.startswith(hidden)]
         parts += [other for other in (part.__cause__, part.__context__, *(part.exceptions or ())) if other]
     return described
+
+
+def describe_interrupt(error: KeyboardInterrupt) -> str:
+    """Where the user's code was. A stopped call has little time left, so this does no more than it must."""
+    lines = ["Traceback (most recent call last):"]
+    for frame, number in traceback.walk_tb(error.__traceback__):
+        code = frame.f_code
+        if not code.co_filename.startswith(_NOT_THE_USERS):
+            lines.append(f'  File "{code.co_filename}", line {number}, in {code.co_name}')
+    return "\n".join([*lines[:1], *lines[1:][-_MAX_INTERRUPT_FRAMES:], "KeyboardInterrupt\n"])
 
 
 def program_frames(entry: TracebackType | None) -> TracebackType | None:
