@@ -5,9 +5,10 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { copyFileSync, existsSync, mkdtempSync, rmSync, writeSync } from "node:fs";
+import { copyFileSync, existsSync, mkdtempSync, rmSync, watch, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { Sandbox } from "cofferdam";
 import Database from "libsql";
@@ -56,19 +57,30 @@ async function write(storage, first) {
   }
 }
 
-/** Kills a writer `delayMs` after it has printed so many lines, and returns the last call that it acknowledged. */
-async function killWriter(storage, done, lines, delayMs) {
+/** Calls `kill` at a random moment, or at one of the next writes to the log, since commits take little of the time. */
+function aim(storage, random, isOpening, kill) {
+  if (isOpening || random(3) === 0) return setTimeout(kill, random(isOpening ? 20 : 100));
+  let writes = random(3) === 0 ? random(40) : 0;
+  const watcher = watch(`${storage}-wal`, () => {
+    if (writes-- > 0) return;
+    kill();
+    watcher.close();
+  });
+}
+
+/** Starts a writer and kills it. Returns the last call that it acknowledged. */
+async function killWriter(storage, done, random, isOpening) {
   const args = [fileURLToPath(import.meta.url), "write", storage, String(done + 1)];
   const writer = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "inherit"] });
-  let output = "";
-  let timer;
-  writer.stdout.on("data", (data) => {
-    output += data;
-    if (output.split("\n").length > lines && !timer) timer = setTimeout(() => writer.kill("SIGKILL"), delayMs);
-  });
-  const [, signal] = await once(writer, "close");
-  assert.equal(signal, "SIGKILL", "the writer failed by itself");
-  return Number(output.trim().split("\n").at(-1)) || done;
+  const closed = once(writer, "close");
+  let linesLeft = isOpening ? 1 : 2 + random(15);
+  let last = done;
+  for await (const line of createInterface(writer.stdout)) {
+    last = Number(line) || last;
+    if (--linesLeft === 0) aim(storage, random, isOpening, () => writer.kill("SIGKILL"));
+  }
+  assert.equal((await closed)[1], "SIGKILL", "the writer failed by itself");
+  return last;
 }
 
 const FAULTS = {
@@ -110,8 +122,7 @@ async function main(rounds, seed) {
     for (let round = 0; round < rounds; round++) {
       if (round % ROUNDS_PER_FILE === 0) done = 0;
       const storage = join(dir, `${Math.floor(round / ROUNDS_PER_FILE)}.db`);
-      const whileOpening = done === 0 ? round % ROUNDS_PER_FILE === 0 : random(10) === 0;
-      const last = await killWriter(storage, done, whileOpening ? 1 : 5 + random(30), random(whileOpening ? 20 : 60));
+      const last = await killWriter(storage, done, random, round % ROUNDS_PER_FILE === 0 || random(10) === 0);
       const scratch = mkdtempSync(join(dir, "check-"));
       const found = await readState(storage, scratch);
       rmSync(scratch, { recursive: true });
