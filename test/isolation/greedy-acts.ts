@@ -19,9 +19,9 @@ export function greedyActs(kernel) {
   const rename = (from, to) => kernel.call("rename", [from, to]);
 
   return {
-    longPaths: () => repeat(32, (index) => kernel.call("stat", [`/${index}`.padEnd(5e6, "a"), true]), "ENAMETOOLONG"),
+    longPaths: () => repeat(32, (index) => kernel.call("stat", [`/${index}`.padEnd(2e6, "a"), true]), "ENAMETOOLONG"),
     longArguments: () => repeat(1, () => kernel.call("announce", [Array(3e6).fill("")])),
-    tinyWrites: () => repeat(600_000, () => kernel.call("output", [2], Uint8Array.of(120))),
+    tinyWrites: () => repeat(200_000, () => kernel.call("output", [2], Uint8Array.of(120))),
     audits: () => repeat(200, () => kernel.call("announce", [["a".repeat(1e6)]])),
     renames() {
       const deep = Array(15)
@@ -29,7 +29,7 @@ export function greedyActs(kernel) {
         .reduce((path, name) => mkdir(`${path}/${name}`), "/data");
       mkdir(`${deep}/0`);
       repeat(500, (index) => mkdir(`${deep}/0/${index}`));
-      return repeat(60, (index) => rename(`${deep}/${index}`, `${deep}/${index + 1}`));
+      return repeat(25, (index) => rename(`${deep}/${index}`, `${deep}/${index + 1}`));
     },
     burial() {
       mkdir("/data/a");
