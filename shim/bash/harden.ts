@@ -1,5 +1,7 @@
 // Narrows what a fault in a command could come to. Scripts are only ever data here, and this keeps them so.
 
+import { guardHugeStrings } from "./huge-strings.js";
+
 function refuse(): never {
   throw new EvalError("Code generation from strings is disallowed in the bash guest");
 }
@@ -17,4 +19,5 @@ export function harden(): void {
   Object.defineProperty(globalThis, "eval", { value: refuse, ...locked });
   // A property planted here, through a key such as `__proto__` in some file, would reach the jobs of other sandboxes.
   Object.preventExtensions(Object.prototype);
+  guardHugeStrings();
 }

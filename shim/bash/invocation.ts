@@ -1,6 +1,7 @@
 // The `Invocation` that a command is given, on a shell's descriptors.
 
 import { Buffer } from "node:buffer";
+import { posix } from "node:path";
 import type { KernelClient } from "../kernel-client.js";
 import type { BashJob } from "../protocol/bash.js";
 import { Errno, strerror } from "../protocol/errno.js";
@@ -21,6 +22,9 @@ import { encode } from "./text.js";
 /** A command's first writes go out at once, so that they are kept if it is then killed. Later ones are gathered. */
 const EAGER_WRITES = 8;
 const GATHERED_BYTES = 32 * 1024;
+
+/** What these want of `yes` is some answers, and not all that it has to say. */
+const ASKS_QUESTIONS = /^(python3?|rm|cp|mv|ln|find|unzip)$/;
 
 /** Stdout refused a write. It is no `Errno`, which a command would take for a fault of the file that it is reading. */
 class WriteError {
@@ -71,7 +75,7 @@ export class ShellInvocation implements Invocation {
 
   get stdinKind(): Invocation["stdinKind"] {
     const input = this.shell.fds.get(0);
-    return input?.name ? "file" : (input?.source ?? NO_INPUT) === NO_INPUT ? "none" : "pipe";
+    return input?.file ? "file" : (input?.source ?? NO_INPUT) === NO_INPUT ? "none" : "pipe";
   }
 
   timeLeftMs(): number | undefined {
@@ -87,7 +91,8 @@ export class ShellInvocation implements Invocation {
   }
 
   stdin(): Buffer {
-    return this.read("-");
+    const source = this.shell.fds.get(0)?.source;
+    return source?.repeats && ASKS_QUESTIONS.test(this.name) ? source.take() : this.read("-");
   }
 
   unread(bytes: Uint8Array, untouched = false): void {
@@ -134,6 +139,11 @@ export class ShellInvocation implements Invocation {
 
   path(operand: string): string {
     return this.shell.path(operand);
+  }
+
+  isOutput(operand: string): boolean {
+    const path = this.shell.fds.get(1)?.file?.path;
+    return path !== undefined && posix.normalize(path) === posix.normalize(this.path(operand));
   }
 
   read(operand: string): Buffer {

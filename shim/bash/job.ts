@@ -42,6 +42,8 @@ export class Job {
   readonly maxFields: number;
   /** The shells of the background jobs that have not ended. */
   readonly background = new Set<Shell>();
+  /** The files that `flock` holds, by path, each with the open files that hold it. */
+  readonly locks = new Map<string, { holders: Set<Descriptor>; shared: boolean }>();
   stdin: Descriptor | undefined;
   commandsRun = 0;
   stopped = false;
@@ -120,7 +122,7 @@ export class Job {
 
   /** `parseWord`, remembered for the next turn of a loop. */
   word(text: string): Part[] {
-    const parts = this.#words.get(text) ?? parseWord(text);
+    const parts = this.#words.get(text) ?? parseWord(this, text);
     if (this.#words.size < 4096 && text.length < 1024) this.#words.set(text, parts);
     return parts;
   }

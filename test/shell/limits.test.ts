@@ -65,6 +65,7 @@ describe("exhaustion", () => {
     ['a=(x); while :; do a+=("${a[@]}"); done', "maxMemoryBytes"],
     ['f() { f "$@" "$@"; }; f x', "maxMemoryBytes"],
     ["s=$(printf '%99999s'); echo \"${s// /$s}\"", "maxMemoryBytes"],
+    ['eval "echo $(yes | head -c 2M | tr "\\n" " ")"', "maxMemoryBytes"],
     ["x=$(yes)", "maxMemoryBytes"],
     ["read x < /dev/zero", "maxMemoryBytes"],
     ["mapfile a < <(yes)", "maxMemoryBytes"],
@@ -83,6 +84,10 @@ describe("exhaustion", () => {
     ["cat /dev/zero >&2", "maxOutputBytes"],
   ])("%s ends in %s", async (script, limit) => {
     await expectLimit(await create({ limits }), script, limit);
+  });
+
+  test("a string with more matches than an array can hold", async () => {
+    await expectLimit(await create(), "s=a; for i in {1..26}; do s=$s$s; done; s=${s//a/b}", "maxMemoryBytes");
   });
 
   test("a file that outgrows the disk", async () => {

@@ -106,6 +106,17 @@ describe("programs", () => {
     expect((await (await create()).bash(script)).stdout).toBe("");
   });
 
+  test("xan refuses an option that its subcommand does not have", async () => {
+    const { stdout, stderr } = await attempt(await create(), "xan head -l 1; xan count -l 1", { stdin: "a\né\nc\n" });
+    expect([stdout, stderr.split("\n")[0]]).toEqual(["a\né\n", "xan: unrecognized option '-l'"]);
+  });
+
+  test("Python scripts run by their shebang, take answers from yes, and read <(…)", async () => {
+    const files = { "x.py": "#!/usr/bin/env python3\nimport sys\nprint(input(), open(sys.argv[1]).read(), end='')" };
+    const { stdout } = await (await create({ files })).bash("chmod +x x.py; yes | ./x.py <(echo a); ls -A /tmp");
+    expect(stdout).toBe("y a\n");
+  });
+
   test("names that mean something to JavaScript are names like any other", async () => {
     const { stdout } = await (await create()).bash(
       "__proto__=1 constructor=2; echo $__proto__ $constructor; toString; echo $?",

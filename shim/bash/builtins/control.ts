@@ -4,8 +4,8 @@ import { Errno, strerror } from "../../protocol/errno.js";
 import { isFile } from "../../protocol/files.js";
 import { UsageError } from "../commands/options.js";
 import { evaluate } from "../expand/arithmetic.js";
-import { Exit, LoopJump, Return } from "../interpreter/control.js";
-import { runBuiltin, runProgram } from "../interpreter/programs.js";
+import { Exit, LoopJump, Return, ShellError } from "../interpreter/control.js";
+import { runBuiltin, runProgram, searchPath } from "../interpreter/programs.js";
 import { runShell, runSource } from "../interpreter/run.js";
 import { runTrap } from "../interpreter/signals.js";
 import { inFrame } from "../interpreter/simple.js";
@@ -18,7 +18,7 @@ import { describeCommands } from "./names.js";
 
 function statusArgument(io: ShellInvocation): number {
   const [given] = io.args[0] === "--" ? io.args.slice(1) : io.args;
-  if (given === undefined) return io.shell.status;
+  if (given === undefined) return (io.name === "exit" ? io.shell.statusBeforeTrap : undefined) ?? io.shell.status;
   if (/^\s*[-+]?\d+\s*$/.test(given)) return Number(BigInt.asUintN(8, BigInt(given)));
   io.fail(`${given}: numeric argument required`);
   return 2;
@@ -65,8 +65,10 @@ const source: ShellCommand = async (io) => {
 
 const exec: ShellCommand = async (io) => {
   const { shell } = io;
-  const { flags, operands } = parseFlags(io.args, "cla:");
+  const { flags, operands } = parseFlags(io.args, "cl");
   if (operands.length === 0) return 0;
+  if (shell.options.has("execfail") && searchPath(shell, operands[0] ?? "").next().done)
+    return runProgram(shell, operands);
   const child = shell.program(flags.has("c") ? {} : io.env);
   shell.traps.delete("EXIT");
   throw new Exit(await runShell(child, () => runProgram(child, operands)));
@@ -93,7 +95,7 @@ export const controlBuiltins: Record<string, ShellCommand> = {
   },
 
   let({ shell, args }) {
-    if (args.length === 0) throw new UsageError("expression expected");
+    if (args.length === 0) throw new ShellError("expression expected");
     return Number(args.map((text) => evaluate(shell, text)).at(-1) === 0n);
   },
 

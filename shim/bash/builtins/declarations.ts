@@ -84,6 +84,8 @@ function declareOne(io: ShellInvocation, arg: string, detail: Declaration | unde
   if (detail?.elements) assignList(shell, name, detail.elements, operator === "+=");
   else if (operator && on.includes("n")) {
     if (!isName(splitReference(text)[0])) throw new ShellError(`\`${text}': invalid variable name for name reference`);
+    if (text === name && shell.frames.length === 0)
+      throw new ShellError(`${name}: nameref variable self references not allowed`);
     variables.setFlags(name, "", "n");
     variables.set(name, text);
   } else if (operator) variables.set(name, text, subscript && variables.keyOf(name, subscript), operator === "+=");
@@ -119,10 +121,13 @@ const declarer =
         const arg = io.args[index] as string;
         const detail = io.details?.get(index);
         // With -a or -A, a list may also come as text.
-        const [line] = /[aA]/.test(on) && /^\w+\+?=\(.*\)$/s.test(arg) ? parseScript(`declare ${arg}`) : [];
+        const [line] =
+          /[aA]/.test(on) && /^\w+\+?=\(.*\)$/s.test(arg) ? parseScript(io.shell.job, `declare ${arg}`) : [];
         const command = Array.isArray(line) ? line[0]?.pipelines[0]?.commands[0] : undefined;
         const parsed = command?.type === "SimpleCommand" ? await expandDeclarations(io.shell, command.args) : undefined;
-        declareOne(io, arg, parsed?.details.get(0) ?? detail, on, off);
+        const work = (): void => declareOne(io, arg, parsed?.details.get(0) ?? detail, on, off);
+        if (on.includes("g")) io.shell.variables.globally(arg.replace(/\W.*/s, ""), work);
+        else work();
       } catch (error) {
         if (!(error instanceof ShellError) || error.fatal) throw error;
         io.fail(error.message);

@@ -45,7 +45,12 @@ const cd: ShellCommand = (io) => {
   const base = (/^(\/|\.\.?(\/|$))/.test(target) ? undefined : variables.get("CDPATH"))
     ?.split(":")
     .find((folder) => isDirectory(tryStat(io.kernel, io.path(`${folder || "."}/${target}`))?.mode ?? 0));
-  const entered = enter(io, base ? `${base}/${target}` : target, flags.has("P") || undefined);
+  const isVariable = io.shell.options.has("cdable_vars") && !tryStat(io.kernel, io.path(target));
+  const entered = enter(
+    io,
+    base ? `${base}/${target}` : (isVariable && variables.get(target)) || target,
+    flags.has("P") || undefined,
+  );
   if (entered && (written === "-" || base)) io.out(`${io.shell.logicalCwd}\n`);
 };
 
@@ -92,7 +97,11 @@ export const directoryBuiltins: Record<string, ShellCommand> = {
 
   pushd(io) {
     const stack = stackOf(io.shell);
-    const [target] = io.args[0] === "--" ? io.args.slice(1) : io.args;
+    const [target] = io.args.filter((word) => word !== "--" && word !== "-n");
+    if (target !== undefined && io.args.includes("-n")) {
+      io.shell.directoryStack = [target, ...io.shell.directoryStack];
+      return printStack(io);
+    }
     const turn = positionIn(stack, target ?? "");
     if (target !== undefined && turn === undefined) return setStack(io, [target, ...stack]);
     if (stack[turn ?? 1] === undefined)
@@ -105,7 +114,7 @@ export const directoryBuiltins: Record<string, ShellCommand> = {
 
   popd(io) {
     const stack = stackOf(io.shell);
-    const position = positionIn(stack, io.args[0] ?? "+0");
+    const position = positionIn(stack, io.args[0] === "-n" ? "+1" : (io.args[0] ?? "+0"));
     if (stack.length === 1) return io.fail("directory stack empty");
     if (stack[position ?? -1] === undefined) return io.fail(`${io.args[0]}: invalid argument`);
     if (position === 0) return setStack(io, stack.slice(1));

@@ -11,14 +11,14 @@ export const getopts: ShellCommand = (io) => {
   const args = given.length > 0 ? given : shell.args;
   const isSilent = letters.startsWith(":");
   let index = Math.max(1, Number(variables.get("OPTIND")) || 1);
-  let offset = shell.optionCursor.index === String(index) ? shell.optionCursor.offset : 1;
+  let offset = shell.optionOffset;
 
   const answer = (option: string, argument: string | undefined, status = 0): number => {
     variables.set(name, option);
     if (argument === undefined) variables.unset("OPTARG");
     else variables.set("OPTARG", argument);
     variables.set("OPTIND", String(index));
-    shell.optionCursor = { index: String(index), offset };
+    shell.optionOffset = offset;
     return status;
   };
   const refuse = (letter: string, reason: string, silentOption: string): number => {

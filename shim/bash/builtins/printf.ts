@@ -55,7 +55,8 @@ function integer(given: bigint, conversion: string, layout: Layout): string {
   const isSigned = conversion === "d" || conversion === "i";
   const limit = 2n ** 63n;
   const value = !isSigned ? BigInt.asUintN(64, given) : given >= limit ? limit - 1n : given < -limit ? -limit : given;
-  const digits = (value < 0n ? -value : value).toString(RADIXES[conversion]).padStart(precision ?? 0, "0");
+  const magnitude = value === 0n ? "" : (value < 0n ? -value : value).toString(RADIXES[conversion]);
+  const digits = magnitude.padStart(precision ?? 1, "0");
   const base = !flags.includes("#") || value === 0n || conversion === "u" ? "" : conversion === "o" ? "0" : "0x";
   const text = padNumber(isSigned ? signOf(value < 0n, flags) : base, digits, layout, precision === undefined);
   return conversion === "X" ? text.toUpperCase() : text;

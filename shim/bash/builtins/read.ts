@@ -102,7 +102,9 @@ export const read: ShellCommand = (io) => {
   const array = flags.get("a");
   const ifs = isExact || (operands.length === 0 && !array) ? "" : (shell.variables.get("IFS") ?? DEFAULT_IFS);
   const names = operands.length > 0 ? operands : ["REPLY"];
-  const fields = splitRecord(text, mask, ifs, array ? Infinity : names.length);
+  const { job } = shell;
+  const fields = splitRecord(text, mask, ifs, array ? job.maxFields + 1 : names.length);
+  if (fields.length > job.maxFields) job.exceed("maxMemoryBytes");
   if (array) shell.variables.replace(array, ShellArray.of(fields));
   else for (const [index, name] of names.entries()) setReference(shell, name, fields[index] ?? "");
   return complete ? 0 : 1;

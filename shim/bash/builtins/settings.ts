@@ -71,7 +71,8 @@ const shopt: ShellCommand = (io) => {
 const shift: ShellCommand = (io) => {
   const [given = "1"] = io.args;
   if (!/^\d+$/.test(given)) return io.fail(`${given}: numeric argument required`);
-  if (Number(given) > io.shell.args.length) return 1;
+  if (Number(given) > io.shell.args.length)
+    return io.shell.options.has("shift_verbose") ? io.fail("shift count out of range") : 1;
   io.shell.args = io.shell.args.slice(Number(given));
 };
 
@@ -93,7 +94,9 @@ const trap: ShellCommand = (io) => {
     prints || operands.length === 1 || /^\d+$/.test(operands[0] ?? "") ? "-" : (operands.shift() as string);
   for (const spelling of prints && operands.length === 0 ? [...SIGNALS, ...EVENTS] : operands) {
     const name = EVENTS.find((event) => event === spelling.toUpperCase()) ?? SIGNALS[signalNumber(spelling) ?? -1];
-    const current = traps.get(name ?? "");
+    const current = (traps.size === 0 ? (io.shell.parentTraps ?? traps) : traps).get(name ?? "");
+    if (name === undefined && !prints && io.args.length === 1)
+      throw new UsageError("usage: trap [-lp] [[arg] signal_spec ...]");
     if (name === undefined) io.fail(`${spelling}: invalid signal specification`);
     else if (!prints) action === "-" ? traps.delete(name) : traps.set(name, action);
     else if (current !== undefined)
@@ -140,19 +143,25 @@ const umask: ShellCommand = (io) => {
   );
 };
 
+/** Scripts raise the first three as a precaution. No value of theirs would change anything here, so any is taken. */
 const ulimit: ShellCommand = (io) => {
+  const { shell } = io;
   const { flags, operands } = parseFlags(io.args, "HSacdflmnstuv");
-  if (operands.length > 0)
-    return io.fail("cannot modify limit: the sandbox's limits are set by the program that made it");
   const { maxOpenFiles, maxMemoryBytes } = io.job.limits;
-  const known = new Map([
-    ["n", ["open files", maxOpenFiles]],
-    ["s", ["stack size (kbytes)", 8192]],
-    ["v", ["virtual memory (kbytes)", Math.floor(maxMemoryBytes / 1024)]],
-  ]);
-  if (flags.has("a"))
-    for (const [letter, [name, value]] of known) io.out(`${String(name).padEnd(28)}(-${letter}) ${value}\n`);
-  else io.out(`${known.get([...flags.keys()].at(-1) ?? "f")?.[1] ?? "unlimited"}\n`);
+  const values: Record<string, string | number> = {
+    c: 0,
+    n: maxOpenFiles,
+    s: 8192,
+    v: Math.floor(maxMemoryBytes / 1024),
+    ...shell.ulimits,
+  };
+  const letter = [...flags.keys()].findLast((flag) => flag !== "H" && flag !== "S") ?? "f";
+  const [wanted] = operands;
+  if (letter === "a") for (const [each, value] of Object.entries(values)) io.out(`(-${each}) ${value}\n`);
+  else if (wanted === undefined) io.out(`${values[letter] ?? "unlimited"}\n`);
+  else if (!/^(\d+|unlimited)$/.test(wanted)) io.fail(`${wanted}: invalid number`);
+  else if ("cns".includes(letter) || wanted === "unlimited") shell.ulimits = { ...shell.ulimits, [letter]: wanted };
+  else io.fail("cannot modify limit: the sandbox's limits are set by the program that made it");
 };
 
 export const settingBuiltins: Record<string, ShellCommand> = { set, shift, shopt, trap, ulimit, umask };

@@ -64,6 +64,8 @@ export interface Invocation {
 
   /** The path for the kernel: absolute, and otherwise as written. */
   path(operand: string): string;
+  /** Whether stdout was redirected to this path, so that reading it would chase what is being written. */
+  isOutput(operand: string): boolean;
   /** A whole file; `-`, /dev/stdin and process substitutions too. Throws `Errno`. */
   read(operand: string): Buffer;
   /** The same in pieces, each valid until the next, for files that may be large or endless. */

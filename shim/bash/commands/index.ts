@@ -16,6 +16,7 @@ export const commands: CommandTable = {
   ...fileCommands,
   ...pythonCommands,
   ...hostCommands,
+  xan: async () => (await import("../just-bash/xan.js")).xan,
 };
 
 /** just-bash lists these as programs. Here they are builtins only. */

@@ -49,6 +49,7 @@ export async function slice(
   }
   if (countsBytes(shell)) return decode(encode(value).subarray(...bounds(encode(value).length)));
   if (!/[\ud800-\udbff]/.test(value)) return value.slice(...bounds(value.length));
+  shell.job.checkLength(value.length * 16);
   const characters = [...value];
   return characters.slice(...bounds(characters.length)).join("");
 }
@@ -91,7 +92,7 @@ async function replacer(shell: Shell, operation: OperationOf<"PatternReplacement
   // An unquoted `&` stands for the match.
   const template =
     shell.options.has("patsub_replacement") &&
-    word.text.includes("&") &&
+    /[&\\]/.test(word.text) &&
     word.render((text) => text.replace(/[\\&]/g, "\\$&"));
   if (pattern === "" && !anchor) return (text) => text;
   const flags = (all ? "g" : "") + (shell.options.has("nocasematch") ? "i" : "");
@@ -117,7 +118,7 @@ function changeCase(char: string, upper: boolean): string {
 
 function caseChanger(upper: boolean, all: boolean, pattern = ""): Transform {
   return (text) =>
-    text.replace(all ? (pattern ? /./gsu : /[\0-\x7f]+|./gsu) : /^./su, (char) =>
+    text.replace(all ? (pattern ? /./gsu : /[\0-\x7f]+|[\p{Lu}\p{Ll}]/gu) : /^./su, (char) =>
       pattern === "" || matchesPattern(char, pattern) ? changeCase(char, upper) : char,
     );
 }

@@ -1,5 +1,6 @@
 // Expands `$name` and `${…}`: finds the value, and applies the operators that depend on whether it is set.
 
+import { computedNames } from "../interpreter/computed.js";
 import { ShellError } from "../interpreter/control.js";
 import { optionLetters } from "../interpreter/options.js";
 import type { Shell } from "../interpreter/shell.js";
@@ -71,7 +72,15 @@ function listing({ variables }: Shell, parameter: string, operation: Operation):
     const names = [...variables.all].filter(
       ([name, { value }]) => name.startsWith(operation.prefix) && value !== undefined,
     );
-    return { value: names.map(([name]) => name).sort(), star: operation.star };
+    return {
+      value: [
+        ...new Set([
+          ...names.map(([name]) => name),
+          ...computedNames.filter((name) => name.startsWith(operation.prefix)),
+        ]),
+      ].sort(),
+      star: operation.star,
+    };
   }
   const counts = operation.type === "Length" && /\[[@*]\]$/.test(parameter);
   if (operation.type !== "ArrayKeys" && !counts) return undefined;

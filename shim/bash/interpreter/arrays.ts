@@ -3,7 +3,7 @@
 import { encode } from "../text.js";
 
 /** What an element or a variable is counted as, besides its text. */
-export const ENTRY_COST = 48;
+export const ENTRY_COST = 128;
 
 function fnv1(key: string): number {
   let hash = 0x811c9dc5;
@@ -14,6 +14,7 @@ function fnv1(key: string): number {
 export class ShellArray {
   #items = new Map<string, string>();
   #keys: string[] | undefined;
+  #isAscending = true;
   /** One more than the highest index. */
   end = 0;
   cost = 0;
@@ -38,7 +39,10 @@ export class ShellArray {
 
   set(key: string, value: string): void {
     const old = this.#items.get(key);
-    if (old === undefined) this.#keys = undefined;
+    if (old === undefined) {
+      this.#keys = undefined;
+      this.#isAscending &&= Number(key) >= this.end;
+    }
     this.cost += value.length - (old?.length ?? -ENTRY_COST - key.length);
     this.#items.set(key, value);
     this.isUnset = false;
@@ -55,7 +59,9 @@ export class ShellArray {
   }
 
   keys(): readonly string[] {
-    this.#keys ??= this.associative ? this.#inHashOrder() : [...this.#items.keys()].sort((a, b) => +a - +b);
+    if (this.#keys) return this.#keys;
+    this.#keys = this.associative ? this.#inHashOrder() : [...this.#items.keys()];
+    if (!this.#isAscending && !this.associative) this.#keys.sort((a, b) => +a - +b);
     return this.#keys;
   }
 
@@ -71,6 +77,7 @@ export class ShellArray {
   clone(): ShellArray {
     const copy = Object.assign(new ShellArray(this.associative), { end: this.end, cost: this.cost });
     copy.#items = new Map(this.#items);
+    copy.#isAscending = this.#isAscending;
     return copy;
   }
 

@@ -54,7 +54,8 @@ export async function assign(shell: Shell, node: Assignment, isTemporary: boolea
   const elements = node.array && (await expandElements(shell, node.array));
   const value = await expandString(shell, node.value?.parts ?? []);
   const key = subscript === undefined ? undefined : variables.keyOf(name, await expandText(shell, subscript));
-  if (isTemporary) {
+  if (isTemporary && variables.all.get(name)?.flags.includes("r")) shell.complain(`${name}: readonly variable`);
+  else if (isTemporary) {
     const before = node.append ? (variables.get(name) ?? "") : "";
     variables.makeLocal(name, false);
     variables.set(name, before + value);

@@ -55,6 +55,7 @@ const COMPUTED = new Map<string, (shell: Shell) => Value>(
     SECONDS: (shell) => String(Math.floor((shell.job.now() - shell.startedAt) / 1000)),
     SHELL: () => "/bin/bash",
     SRANDOM: ({ job }) => String(Math.floor(job.random() * 2 ** 32)),
+    TERM: () => "dumb",
     UID: () => "0",
   } satisfies Record<string, (shell: Shell) => Value>),
 );

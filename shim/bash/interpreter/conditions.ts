@@ -52,7 +52,7 @@ function statOf(shell: Shell, name: string, follow = true): Stat | undefined {
   const stat = name === "" ? undefined : tryStat(shell.kernel, shell.path(name), follow);
   const descriptor = shell.fds.get(descriptorNumber(name) ?? -1);
   if (!stat || !descriptor || descriptor.source === NO_INPUT) return stat;
-  return descriptor.name ? tryStat(shell.job.kernel, shell.path(descriptor.name)) : { ...stat, mode: S_IFIFO };
+  return descriptor.file ? tryStat(shell.job.kernel, descriptor.file.path) : { ...stat, mode: S_IFIFO };
 }
 
 function canAccess(shell: Shell, name: string, how: "read" | "write"): boolean {

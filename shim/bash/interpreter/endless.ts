@@ -58,8 +58,6 @@ function startsEndlessly(command: CommandNode | undefined): boolean {
 export function rationedStages(commands: CommandNode[]): number {
   const count = commands.findIndex((command) => !FILTERS.has(nameOf(command)));
   if (count < 1 || !startsEndlessly(commands[0])) return 0;
-  // Python takes its input whole, and what it wants of `yes` is answers to a few questions.
-  if (/^python3?$/.test(nameOf(commands[count]))) return count;
   return nameOf(commands[count]) === "head" && !(count === 1 && nameOf(commands[0]) === "yes") ? count : 0;
 }
 
@@ -123,7 +121,8 @@ export class StagePipe extends Pipe {
   }
 
   override reader(): Descriptor {
+    const block = this.#repeated;
     // A copy each time, since a reader may change what it is given.
-    return super.reader(() => this.#repeated && Buffer.from(this.#repeated));
+    return super.reader(block && (() => Buffer.from(block)));
   }
 }

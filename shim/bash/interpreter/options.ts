@@ -28,16 +28,22 @@ export const SET_OPTIONS = [
   ..."emacs history ignoreeof interactive-comments nolog pipefail posix vi".split(" "),
 ].sort();
 
-/** The second group concerns only a terminal or a debugger, so a script runs the same with them as without. */
-export const SHOPT_OPTIONS = `dotglob expand_aliases extglob failglob globskipdots globstar inherit_errexit lastpipe
-  nocaseglob nocasematch nullglob patsub_replacement sourcepath xpg_echo`
-  .split(/\s+/)
-  .concat(
-    `autocd cdspell checkhash checkjobs checkwinsize cmdhist direxpand dirspell extdebug histappend histreedit histverify hostcomplete huponexit lithist login_shell progcomp promptvars`.split(
-      /\s+/,
-    ),
-  )
-  .sort();
+const EFFECTIVE = `cdable_vars dotglob execfail expand_aliases extglob failglob globskipdots globstar inherit_errexit lastpipe
+  localvar_inherit nocaseglob nocasematch nullglob patsub_replacement shift_verbose xpg_echo`;
+
+/** These concern a terminal, a debugger or the wording of messages, or only ask for what is always so here. */
+const WITHOUT_EFFECT = `assoc_expand_once autocd cdspell checkhash checkjobs checkwinsize cmdhist complete_fullquote direxpand
+  dirspell extdebug extquote force_fignore globasciiranges gnu_errfmt histappend histreedit histverify hostcomplete
+  huponexit interactive_comments lithist login_shell mailwarn no_empty_cmd_completion progcomp progcomp_alias
+  promptvars sourcepath`;
+
+export const SHOPT_OPTIONS = `${EFFECTIVE} ${WITHOUT_EFFECT}`.split(/\s+/).sort();
+
+/** Those of both kinds that are on in a new shell. */
+export const DEFAULT_OPTIONS: ReadonlySet<string> = new Set(
+  `braceexpand hashall interactive-comments checkwinsize cmdhist complete_fullquote extquote force_fignore globasciiranges
+  globskipdots hostcomplete interactive_comments patsub_replacement progcomp promptvars sourcepath`.split(/\s+/),
+);
 
 /** `$-` */
 export function optionLetters({ options, file }: Shell): string {

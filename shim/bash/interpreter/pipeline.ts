@@ -2,13 +2,14 @@
 
 import { performance } from "node:perf_hooks";
 import { Redirects } from "../io/redirects.js";
-import { type Descriptor, writing } from "../io/streams.js";
+import type { Descriptor } from "../io/streams.js";
 import type { CommandNode, PipelineNode } from "../syntax/nodes.js";
 import { runCommand } from "./compound.js";
 import { SIGPIPE_STATUS } from "./control.js";
 import { demandOf, Ration, rationedStages, StagePipe } from "./endless.js";
 import { runShell } from "./run.js";
 import type { Shell } from "./shell.js";
+import { runInto } from "./substitution.js";
 
 export async function runPipeline(shell: Shell, pipeline: PipelineNode): Promise<number> {
   const { commands, timed } = pipeline;
@@ -47,13 +48,15 @@ async function runStages(shell: Shell, { commands, pipeStderr }: PipelineNode): 
     const child = shell.subshell();
     child.ration = ration;
     if (input) child.setDescriptor(0, input);
-    if (start < last) child.setDescriptor(1, writing(output));
-    if (pipeStderr?.[start]) child.setDescriptor(2, child.fds.get(1));
-    statuses[start] = await runShell(child, () => runCommand(child, command));
+    const body = (): Promise<number> => {
+      if (pipeStderr?.[start]) child.setDescriptor(2, child.fds.get(1));
+      return runCommand(child, command);
+    };
+    statuses[start] = await (start < last ? runInto(child, output, body) : runShell(child, body));
     return start + 1 < end ? run(start + 1, end, output.reader(), ration) : output;
   }
 
-  let done = rationedStages(commands);
+  const done = rationedStages(commands);
   let output: StagePipe | undefined;
   for (let bytes = 64 * 1024; done > 0; bytes *= 4) {
     const ration = new Ration(bytes);
@@ -66,8 +69,7 @@ async function runStages(shell: Shell, { commands, pipeStderr }: PipelineNode): 
   const keepsLast = shell.options.has("lastpipe");
   const end = keepsLast ? last : last + 1;
   if (done < end) output = await run(done, end, output?.reader());
-  done = end;
-  if (done > last) return statuses;
+  if (!keepsLast) return statuses;
   const redirects = new Redirects(shell);
   redirects.set(0, output?.reader());
   try {

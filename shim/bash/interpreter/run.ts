@@ -39,7 +39,7 @@ export async function runSource(shell: Shell, source: string, keepsLine = true):
 
 async function runLines(shell: Shell, source: string): Promise<number> {
   let status = 0;
-  for (const line of parseScript(source)) {
+  for (const line of parseScript(shell.job, source)) {
     if (line instanceof ScriptSyntaxError) {
       shell.printError(`${shell.file || "bash"}: line ${line.line}: ${line.message}\n`);
       return 2;

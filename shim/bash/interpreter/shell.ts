@@ -9,6 +9,7 @@ import type { CommandNode, FunctionNode } from "../syntax/nodes.js";
 import { printFunction } from "../syntax/print.js";
 import { encode } from "../text.js";
 import type { Ration } from "./endless.js";
+import { DEFAULT_OPTIONS } from "./options.js";
 import { Variables } from "./variables.js";
 
 export interface ShellFunction {
@@ -43,21 +44,12 @@ export interface Deadline {
   signal: number;
 }
 
-const DEFAULT_OPTIONS = [
-  "braceexpand",
-  "hashall",
-  "interactive-comments",
-  "globskipdots",
-  "patsub_replacement",
-  "sourcepath",
-];
-
 export class Shell {
   readonly pid: number;
   readonly variables: Variables;
   readonly fds = new Map<number, Descriptor>();
   /** These are replaced, never changed, so that subshells can share them. */
-  options: ReadonlySet<string> = new Set(DEFAULT_OPTIONS);
+  options = DEFAULT_OPTIONS;
   functions: ReadonlyMap<string, ShellFunction> = new Map();
   aliases: ReadonlyMap<string, string> = new Map();
   completions: ReadonlyMap<string, string> = new Map();
@@ -84,8 +76,8 @@ export class Shell {
   substitutions: number[] = [];
   random: { seed?: number; last: number } = { last: 0 };
   startedAt = 0;
-  /** Where `getopts` is inside a cluster of options, and the `OPTIND` variable that this holds for. */
-  optionCursor = { index: "", offset: 1 };
+  /** Where `getopts` is inside a cluster of options. */
+  optionOffset = 1;
 
   file = "";
   line = 0;
@@ -101,7 +93,11 @@ export class Shell {
   shellDepth = 0;
   /** Of functions, `eval`s and the like. */
   recursionDepth = 0;
-  inTrap = false;
+  /** In a trap, `$?` as it was before. */
+  statusBeforeTrap: number | undefined;
+  /** What `trap` lists in a subshell that has set none. */
+  parentTraps: ReadonlyMap<string, string> | undefined;
+  ulimits: Readonly<Record<string, string>> = {};
   expandingAliases: readonly string[] = [];
 
   /** The shell that is waiting for this one. A background job has none. */
@@ -121,6 +117,10 @@ export class Shell {
     this.variables = new Variables(this, variables);
   }
 
+  get inTrap(): boolean {
+    return this.statusBeforeTrap !== undefined;
+  }
+
   get kernel(): KernelClient {
     return this.umask === DEFAULT_UMASK && this.fds.size <= 3 ? this.job.kernel : new ShellKernel(this);
   }
@@ -130,10 +130,20 @@ export class Shell {
     const child = this.#inherit(new Shell(this.job, this.cwd, this.variables));
     const { options, functions, aliases, args, directoryStack, name, mainPid, status, lastJobPid, pipeStatus } = this;
     Object.assign(child, { options, functions, aliases, args, directoryStack, name, mainPid, status, lastJobPid });
-    const { lastArgument, startedAt, file, line, command, testDepth, inTrap, expandingAliases } = this;
-    Object.assign(child, { lastArgument, startedAt, file, line, command, testDepth, inTrap, expandingAliases });
+    const { lastArgument, startedAt, file, line, command, testDepth, statusBeforeTrap, expandingAliases } = this;
+    Object.assign(child, {
+      lastArgument,
+      startedAt,
+      file,
+      line,
+      command,
+      testDepth,
+      statusBeforeTrap,
+      expandingAliases,
+    });
     Object.assign(child, { pipeStatus, keepsLine: this.keepsLine, substitutionDepth: this.substitutionDepth });
     child.completions = this.completions;
+    child.parentTraps = this.traps;
     child.logicalCwd = this.logicalCwd;
     child.jobs = this.jobs.slice();
     child.frames = this.frames.slice();
@@ -187,7 +197,7 @@ export class Shell {
     } catch (error) {
       if (!(error instanceof Errno)) throw error;
       if (error.code === "EINTR") this.job.stopped = true;
-      else this.complain(`${descriptor?.name}: ${strerror(error.code)}`);
+      else this.complain(`${descriptor?.file?.name}: ${strerror(error.code)}`);
       return false;
     }
   }
@@ -216,7 +226,7 @@ export class Shell {
 
   #inherit(child: Shell): Shell {
     for (const [fd, descriptor] of this.fds) child.fds.set(fd, descriptor.retain());
-    const { umask, deadline, ration, shellDepth, recursionDepth } = this;
-    return Object.assign(child, { umask, deadline, ration, shellDepth, recursionDepth, parent: this });
+    const { umask, ulimits, deadline, ration, shellDepth, recursionDepth } = this;
+    return Object.assign(child, { umask, ulimits, deadline, ration, shellDepth, recursionDepth, parent: this });
   }
 }

@@ -29,12 +29,12 @@ export function sendSignal(target: Shell, signal: number): void {
 export async function runTrap(shell: Shell, name: string): Promise<void> {
   const action = shell.traps.get(name);
   if (!action || (shell.inTrap && name !== "EXIT")) return;
-  const { status, inTrap, pipeStatus, line } = shell;
-  shell.inTrap = true;
+  const { status, statusBeforeTrap, pipeStatus, line } = shell;
+  shell.statusBeforeTrap = status;
   try {
     await runSource(shell, action);
   } finally {
-    Object.assign(shell, { status, inTrap, pipeStatus, line });
+    Object.assign(shell, { status, statusBeforeTrap, pipeStatus, line });
   }
 }
 

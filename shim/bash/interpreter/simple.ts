@@ -5,7 +5,7 @@ import { expandFields, expandText } from "../expand/words.js";
 import type { Redirects } from "../io/redirects.js";
 import { quoteIfNeeded } from "../syntax/escapes.js";
 import { DECLARERS, plainText, type SimpleCommandNode, type WordNode } from "../syntax/nodes.js";
-import { printCommand } from "../syntax/print.js";
+import { printCommand, sourceOf } from "../syntax/print.js";
 import { assign, type Declaration, expandDeclarations } from "./assignments.js";
 import { runCommand } from "./compound.js";
 import { Return, ShellError } from "./control.js";
@@ -29,10 +29,12 @@ export async function trace(shell: Shell, text: string): Promise<void> {
 async function runAlias(shell: Shell, node: SimpleCommandNode, name: string): Promise<number> {
   const { expandingAliases } = shell;
   const before = printCommand({ ...node, name: null, args: [], redirections: [] });
-  const after = printCommand({ ...node, assignments: [], name: null, redirections: [] });
+  const words = node.args.map(sourceOf);
+  // A blank at the end of an alias makes the next word one too.
+  if (/\s$/.test(shell.aliases.get(name) ?? "") && words[0]) words[0] = shell.aliases.get(words[0]) ?? words[0];
   shell.expandingAliases = [...expandingAliases, name];
   try {
-    return await runSource(shell, `${before} ${shell.aliases.get(name)} ${after}`);
+    return await runSource(shell, `${before} ${shell.aliases.get(name)} ${words.join(" ")}`);
   } finally {
     shell.expandingAliases = expandingAliases;
   }
@@ -69,7 +71,10 @@ export async function runSimple(
     const defined = name === undefined ? undefined : shell.functions.get(name);
     const once = name === undefined || (!defined && !runsOtherCommands(name));
     if (redirects && !(await redirects.apply(node.redirections, once))) return 1;
-    if (name === undefined) return shell.substitutionStatus ?? 0;
+    if (name === undefined) {
+      shell.lastArgument = "";
+      return shell.substitutionStatus ?? 0;
+    }
 
     let status: number;
     if (defined) status = await callFunction(shell, defined, argv);

@@ -8,6 +8,7 @@ import { decode } from "../text.js";
 import { StagePipe } from "./endless.js";
 import { runShell } from "./run.js";
 import type { Shell } from "./shell.js";
+import { waitFor } from "./signals.js";
 import { runStatements } from "./statements.js";
 
 /** Stops a flood as soon as it could no longer be a value. */
@@ -47,7 +48,7 @@ export async function runInto(child: Shell, pipe: Pipe, body: () => Promise<numb
   };
   child.setDescriptor(1, new Descriptor(undefined, pipe, close));
   const status = await runShell(child, body);
-  if (isOpen) await child.job.tasks.wait(() => !isOpen);
+  if (isOpen) await waitFor(child.parent ?? child, () => !isOpen);
   return status;
 }
 

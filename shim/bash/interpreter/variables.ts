@@ -41,7 +41,7 @@ export class Variables {
     this.all = new Map(parent?.all);
     this.#scopes = parent ? parent.#scopes.filter((scope) => scope.isFunction).slice(-1) : [];
     if (this.#scopes[0]) this.#scopes[0] = { isFunction: true, hidden: new Map(this.#scopes[0].hidden) };
-    this.#cost = parent ? parent.#cost + this.all.size * ENTRY_COST : 0;
+    this.#cost = parent ? parent.#cost + this.all.size * 32 : 0;
   }
 
   /** For a shell that goes on beside a copy of itself. */
@@ -84,6 +84,7 @@ export class Variables {
 
   set(name: string, text: string, key?: string, append = false): void {
     const [target, element] = this.#locate(name, key);
+    if (target === "OPTIND") this.shell.optionOffset = 1;
     if (!this.all.has(target) && setComputedVariable(this.shell, target, text)) return;
     if (element === "" || (element?.startsWith("-") && !(this.value(target) as ShellArray | undefined)?.associative))
       throw new ShellError(`${target}[${element}]: bad array subscript`);
@@ -141,7 +142,25 @@ export class Variables {
     const outer = this.all.get(name);
     if (outer?.flags.includes("r")) throw new ShellError(`${name}: readonly variable`);
     scope.hidden.set(name, outer);
-    this.all.set(name, { value: undefined, flags: outer?.flags.includes("x") ? "x" : "", owner: this.#token });
+    if (name === "OPTIND") this.shell.optionOffset = 1;
+    if (outer && this.shell.options.has("localvar_inherit")) {
+      this.all.set(name, { value: outer.value, flags: outer.flags });
+      this.charge(costOf(outer.value));
+    } else this.all.set(name, { value: undefined, flags: outer?.flags.includes("x") ? "x" : "", owner: this.#token });
+  }
+
+  /** Runs `work` with the global variable of this name in sight, whatever hides it. */
+  globally(name: string, work: () => void): void {
+    const scope = this.#scopes.find(({ hidden }) => hidden.has(name));
+    const inner = this.all.get(name);
+    const show = (variable: Variable | undefined) => (variable ? this.all.set(name, variable) : this.all.delete(name));
+    if (scope) show(scope.hidden.get(name));
+    try {
+      work();
+    } finally {
+      scope?.hidden.set(name, this.all.get(name));
+      if (scope) show(inner);
+    }
   }
 
   localNames(): string[] {

@@ -5,6 +5,7 @@ import { chunksOf, type KernelClient } from "../../kernel-client.js";
 import { Errno } from "../../protocol/errno.js";
 import { CHUNK_BYTES, O_APPEND, O_CREAT, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY } from "../../protocol/files.js";
 import type { Shell } from "../interpreter/shell.js";
+import { tryStat } from "./shell-kernel.js";
 import { Descriptor, nullDevice, Pipe, type Sink, Source } from "./streams.js";
 
 const STANDARD = ["/dev/stdin", "/dev/stdout", "/dev/stderr"];
@@ -62,21 +63,22 @@ export function openForReading(shell: Shell, name: string): Descriptor {
   if (device) return device;
   const { value: fd, bytes } = kernel.exchange("readFile", [path]);
   const first = Source.of(Buffer.from(bytes));
-  if (fd === null) return new Descriptor(first, undefined, undefined, name);
+  if (fd === null) return new Descriptor(first, undefined, undefined, { name, path });
   const rest = sourceOn(kernel, fd, { offset: bytes.length }, () => CHUNK_BYTES);
   const source = new Source(() => (first.peek().length > 0 ? first : rest).take());
-  return new Descriptor(source, undefined, () => kernel.call("close", [fd]), name);
+  return new Descriptor(source, undefined, () => kernel.call("close", [fd]), { name, path });
 }
 
 export function openForBoth(shell: Shell, name: string): Descriptor {
   const { kernel } = shell;
-  const device = special(shell, shell.path(name));
+  const path = shell.path(name);
+  const device = special(shell, path);
   if (device) return device;
-  const { fd } = kernel.call("open", [shell.path(name), O_RDWR | O_CREAT, 0o666]);
+  const { fd } = kernel.call("open", [path, O_RDWR | O_CREAT, 0o666]);
   // Reads and writes share the offset, so nothing is read ahead.
   const at = { offset: 0 };
   const source = sourceOn(kernel, fd, at, () => 1);
-  return new Descriptor(source, sinkOn(kernel, fd, at), () => kernel.call("close", [fd]), name);
+  return new Descriptor(source, sinkOn(kernel, fd, at), () => kernel.call("close", [fd]), { name, path });
 }
 
 /**
@@ -93,7 +95,7 @@ export function openForWriting(shell: Shell, name: string, append: boolean, once
     fd = kernel.call("open", [path, O_WRONLY | O_CREAT | (append ? O_APPEND : O_TRUNC), 0o666]).fd;
     return sinkOn(kernel, fd);
   };
-  if (!once) return new Descriptor(undefined, open(), () => kernel.call("close", [fd as number]), name);
+  if (!once) return new Descriptor(undefined, open(), () => kernel.call("close", [fd as number]), { name, path });
 
   kernel.call("redirect", [path, append]);
   const gathered = new Pipe(shell.job);
@@ -109,7 +111,8 @@ export function openForWriting(shell: Shell, name: string, append: boolean, once
     const bytes = gathered.drain();
     if (fd === undefined) {
       // Hooks wait for this write even when it is empty. It must not undo what the program itself did to the file.
-      if (bytes.length > 0 || isStillEmpty(kernel, path, append)) kernel.call("writeFile", [path, append], bytes);
+      const stat = bytes.length === 0 ? tryStat(kernel, path) : undefined;
+      if (bytes.length > 0 || (stat && (append || stat.size === 0))) kernel.call("writeFile", [path, append], bytes);
       return;
     }
     try {
@@ -118,14 +121,5 @@ export function openForWriting(shell: Shell, name: string, append: boolean, once
       kernel.call("close", [fd]);
     }
   };
-  return new Descriptor(undefined, { write }, close, name);
-}
-
-function isStillEmpty(kernel: KernelClient, path: string, append: boolean): boolean {
-  try {
-    return kernel.call("stat", [path, true]).size === 0 || append;
-  } catch (error) {
-    if (error instanceof Errno && error.code !== "EINTR") return false;
-    throw error;
-  }
+  return new Descriptor(undefined, { write }, close, { name, path });
 }

@@ -21,7 +21,11 @@ export class Source {
   #buffer: Buffer = EMPTY;
 
   /** `next` gives a piece that stays valid, or nothing at the end. */
-  constructor(private next: () => Uint8Array | undefined) {}
+  constructor(
+    private readonly next: () => Uint8Array | undefined,
+    /** Whether it is what `yes` prints. */
+    readonly repeats = false,
+  ) {}
 
   static of(bytes: Uint8Array): Source {
     const pieces = [bytes];
@@ -65,9 +69,13 @@ export class Descriptor {
     readonly sink: Sink | undefined,
     /** Throws `Errno` if what was written is refused. */
     private readonly close?: () => void,
-    /** As the script wrote it, if it is a file. */
-    readonly name?: string,
+    /** If it is a file: its name as the script wrote it, and its path. */
+    readonly file?: { name: string; path: string },
   ) {}
+
+  get isOpen(): boolean {
+    return this.#users > 0;
+  }
 
   retain(): this {
     this.#users++;
@@ -115,7 +123,9 @@ export class Pipe implements Sink {
     const { length } = this;
     const pieces = this.#takePieces().reverse();
     this.job.holdBytes(length);
-    return new Descriptor(new Source(() => pieces.pop() ?? more?.()), undefined, () => this.job.holdBytes(-length));
+    return new Descriptor(new Source(() => pieces.pop() ?? more?.(), more !== undefined), undefined, () =>
+      this.job.holdBytes(-length),
+    );
   }
 
   #join(): void {

@@ -7,6 +7,12 @@ export class ScriptSyntaxError {
   ) {}
 }
 
+/** A syntax tree takes far more memory than its text, so its nodes are counted. */
+export interface Budget {
+  nodes: number;
+  onExceeded(): never;
+}
+
 export class Cursor {
   at = 0;
   #counted = 0;
@@ -14,6 +20,7 @@ export class Cursor {
 
   constructor(
     readonly text: string,
+    private readonly budget: Budget,
     firstLine = 1,
   ) {
     this.#line = firstLine;
@@ -22,6 +29,16 @@ export class Cursor {
   get line(): number {
     for (; this.#counted < this.at; this.#counted++) if (this.text.charCodeAt(this.#counted) === 10) this.#line++;
     return this.#line;
+  }
+
+  /** For text that was cut out of this, from `line` on. */
+  within(text: string, line: number): Cursor {
+    return new Cursor(text, this.budget, line);
+  }
+
+  countNodes(count = 1): void {
+    this.budget.nodes -= count;
+    if (this.budget.nodes < 0) this.budget.onExceeded();
   }
 
   /** "" at the end. */

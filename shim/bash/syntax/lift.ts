@@ -2,7 +2,7 @@
 // just-bash's parser. That parser gets the grammar right, but it changes words without saying so: it drops
 // backslashes from here-documents, elements such as `x=1` from arrays, and the bytes of `$'\xff'`.
 
-import { Cursor } from "./cursor.js";
+import type { Cursor } from "./cursor.js";
 import { DECLARERS, literal, type Redirection, type Word, word } from "./nodes.js";
 import { readParts } from "./parts.js";
 import { BLANKS, type Position, readWord } from "./word.js";
@@ -73,6 +73,7 @@ export class Lifter {
   }
 
   #emit(text: string, expecting = this.#expecting): void {
+    this.cursor.countNodes();
     this.#text += text;
     this.#expecting = expecting;
     this.#continues = false;
@@ -128,7 +129,7 @@ export class Lifter {
     if (!last) cursor.at = text.length;
     const written = text.slice(at, last?.index).replace(/(?<=[^\n])$/, "\n");
     const body = document.stripTabs ? written.replace(/(^|\n)\t+/g, "$1") : written;
-    document.content = word(document.quoted ? [literal(body)] : readParts(new Cursor(body, line), "document", ""));
+    document.content = word(document.quoted ? [literal(body)] : readParts(cursor.within(body, line), "document", ""));
     return written + document.delimiter;
   }
 
@@ -249,7 +250,11 @@ export class Lifter {
   #word(): void {
     const expecting = this.#expecting;
     const isFirst = this.#startsCommand() || expecting === "prefix";
-    const read = readWord(this.cursor, isFirst || expecting === "declaration" ? "assignable" : "argument");
+    const isCode = /^(eval|let)$/.test(this.#run?.words?.[0]?.source ?? "");
+    const read = readWord(
+      this.cursor,
+      isFirst || expecting === "declaration" ? "assignable" : isCode ? "code" : "argument",
+    );
     let next = expecting;
     if (isFirst) next = read.assignment ? "prefix" : DECLARERS.has(read.source) ? "declaration" : "argument";
     else if (expecting === "subject" || expecting === "variable") next = "in";

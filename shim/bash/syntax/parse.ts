@@ -2,7 +2,8 @@
 
 import { parse } from "just-bash";
 import { ShellError } from "../interpreter/control.js";
-import { Cursor, ScriptSyntaxError } from "./cursor.js";
+import type { Job } from "../job.js";
+import { type Budget, Cursor, ScriptSyntaxError } from "./cursor.js";
 import { type Lifted, Lifter, MARKS } from "./lift.js";
 import {
   type Part,
@@ -107,19 +108,24 @@ export function parseCommands(cursor: Cursor, inSubstitution: boolean): PartOf<"
   return { type: "Script", statements };
 }
 
+const budgetOf = (job: Job): Budget => ({ nodes: job.maxFields / 2, onExceeded: () => job.exceed("maxMemoryBytes") });
+
 function orError<T>(cursor: Cursor, read: () => T): T | ScriptSyntaxError {
   try {
     return read();
   } catch (error) {
-    if (error instanceof RangeError) return new ScriptSyntaxError("syntax error: nested too deeply", cursor.line);
+    if (error instanceof RangeError && /stack/.test(error.message))
+      return new ScriptSyntaxError("syntax error: nested too deeply", cursor.line);
     if (error instanceof ScriptSyntaxError) return error;
     throw error;
   }
 }
 
 /** The script's lines of commands, read one at a time as bash does: what comes before a syntax error still runs. */
-export function* parseScript(source: string): Generator<StatementNode[] | ScriptSyntaxError> {
-  for (const cursor = new Cursor(source); cursor.peek() !== ""; ) {
+export function* parseScript(job: Job, source: string): Generator<StatementNode[] | ScriptSyntaxError> {
+  const budget = budgetOf(job);
+  for (const cursor = new Cursor(source, budget); cursor.peek() !== ""; ) {
+    Object.assign(budget, budgetOf(job));
     const line = orError(cursor, () => parseLine(cursor, false));
     if (line instanceof ScriptSyntaxError || line.length > 0) yield line;
     if (line instanceof ScriptSyntaxError) return;
@@ -127,8 +133,8 @@ export function* parseScript(source: string): Generator<StatementNode[] | Script
 }
 
 /** The parts of text that is kept raw until it is used, such as a subscript or an arithmetic expression. */
-export function parseWord(text: string): Part[] {
-  const cursor = new Cursor(text);
+export function parseWord(job: Job, text: string): Part[] {
+  const cursor = new Cursor(text, budgetOf(job));
   const parts = orError(cursor, () => readParts(cursor, "none", ""));
   if (parts instanceof ScriptSyntaxError) throw new ShellError(`${text}: ${parts.message}`);
   return parts;

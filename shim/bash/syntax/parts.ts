@@ -1,6 +1,6 @@
 // Reads the inside of a word: its quotes, escapes and expansions.
 
-import { Cursor } from "./cursor.js";
+import type { Cursor } from "./cursor.js";
 import { unescapeText } from "./escapes.js";
 import { arithmetic, literal, type Part } from "./nodes.js";
 import { readParameter } from "./parameter.js";
@@ -36,6 +36,7 @@ export function readParts(cursor: Cursor, quoting: Quoting, stops: string, parts
       continue;
     }
     endText();
+    cursor.countNodes();
     const part = readSpecial(cursor, quoting);
     if (part) append(parts, part);
     from = cursor.at;
@@ -51,7 +52,7 @@ function readSpecial(cursor: Cursor, quoting: Quoting): Part | undefined {
     const { line } = cursor;
     const escaped = quoting === "double" ? /\\([$`\\"])/g : /\\([$`\\])/g;
     const text = readUntil(cursor, "`").replace(escaped, "$1");
-    return { type: "CommandSubstitution", body: parseCommands(new Cursor(text, line), false), legacy: true };
+    return { type: "CommandSubstitution", body: parseCommands(cursor.within(text, line), false), legacy: true };
   }
   if (char === '"') {
     const parts = readParts(cursor, "double", '"');

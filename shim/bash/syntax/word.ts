@@ -5,8 +5,11 @@ import { type Assignment, literal, type Part, type PartOf, type Word, word } fro
 import { parseCommands } from "./parse.js";
 import { append, readParts, withTildes } from "./parts.js";
 
-/** "assignable" is before a command's name or after `declare`; "element" is inside `name=(…)`. */
-export type Position = "argument" | "assignable" | "element" | "regex";
+/**
+ * "assignable" is before a command's name or after `declare`; "element" is inside `name=(…)`; "code" is after
+ * `eval` or `let`, where that is text.
+ */
+export type Position = "argument" | "assignable" | "element" | "code" | "regex";
 
 const BREAKS = " \t\n;&|<>()";
 export const BLANKS = /(?:[ \t]|\\\n)+/y;
@@ -24,12 +27,14 @@ function readGroup(cursor: Cursor, parts: Part[]): void {
   } while (depth > 0);
 }
 
-function readWordParts(cursor: Cursor, isRegex: boolean): Part[] {
+function readWordParts(cursor: Cursor, position: Position): Part[] {
+  const isRegex = position === "regex";
+  const opensGroup = position === "code" ? /[?*+@!=]$/ : /[?*+@!]$/;
   const parts: Part[] = [];
   for (;;) {
     readParts(cursor, "none", isRegex ? BREAKS.replace("|", "") : BREAKS, parts);
     const [char, last] = [cursor.peek(), parts.at(-1)];
-    if (char === "(" && (isRegex || (last?.type === "Literal" && /[?*+@!]$/.test(last.value))))
+    if (char === "(" && (isRegex || (last?.type === "Literal" && opensGroup.test(last.value))))
       readGroup(cursor, parts);
     else if ((char === "<" || char === ">") && cursor.peek(1) === "(") {
       cursor.at += 2;
@@ -47,7 +52,7 @@ type Item = PartOf<"BraceExpansion">["items"][number];
 function rangeOf([part, ...others]: Part[]): Item | undefined {
   const text = part?.type === "Literal" && others.length === 0 ? part.value : "";
   const [, startStr, endStr = "", by] =
-    /^(-?\d+(?=\.\.-?\d)|[A-Za-z](?=\.\.[A-Za-z]))\.\.(-?\d+|[A-Za-z])(?:\.\.(-?\d+))?$/.exec(text) ?? [];
+    /^([-+]?\d+(?=\.\.-?\d)|[A-Za-z](?=\.\.[A-Za-z]))\.\.(-?\d+|[A-Za-z])(?:\.\.(-?\d+))?$/.exec(text) ?? [];
   if (startStr === undefined) return undefined;
   const [start, end] = /\d/.test(startStr) ? [Number(startStr), Number(endStr)] : [startStr, endStr];
   return { type: "Range", start, end, startStr, endStr, ...(by && { step: Number(by) }) };
@@ -118,7 +123,7 @@ function readAssignment(cursor: Cursor, isElement: boolean): Assignment | undefi
     return undefined;
   }
   const array = !isElement && cursor.peek() === "(" ? readList(cursor) : null;
-  const value = array ? null : word(withTildes(readWordParts(cursor, false), true));
+  const value = array ? null : word(withTildes(readWordParts(cursor, "argument"), true));
   return { type: "Assignment", name, value, append: operator === "+=", array };
 }
 
@@ -127,8 +132,9 @@ export function readWord(cursor: Cursor, position: Position): Word {
   const from = cursor.at;
   const assignment =
     position === "assignable" || position === "element" ? readAssignment(cursor, position === "element") : undefined;
-  const parts = assignment ? [] : readWordParts(cursor, position === "regex");
+  const parts = assignment ? [] : readWordParts(cursor, position);
   const source = cursor.text.slice(from, cursor.at);
+  cursor.countNodes();
   if (assignment) return { type: "Word", parts, source, assignment };
   if (position === "regex" || !/[{~]/.test(source)) return { type: "Word", parts, source };
   return { type: "Word", parts: withTildes(withBraces(parts), /^[A-Za-z_]\w*=/.test(source)), source };

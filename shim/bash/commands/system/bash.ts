@@ -17,7 +17,7 @@ export function importFunctions(shell: Shell): void {
     const name = key.startsWith("BASH_FUNC_") && /^BASH_FUNC_(.+)%%$/.exec(key)?.[1];
     if (!name) continue;
     shell.variables.all.delete(key);
-    const [line] = parseScript(`${name} ${value}`);
+    const [line] = parseScript(shell.job, `${name} ${value}`);
     const node = Array.isArray(line) ? line[0]?.pipelines[0]?.commands[0] : undefined;
     if (node?.type === "FunctionDef")
       shell.functions = new Map(shell.functions).set(name, { node, file: "", exported: true });

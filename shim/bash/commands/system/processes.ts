@@ -93,22 +93,3 @@ export const time: ShellCommand = async (io) => {
   io.err(`${format.replace(/[%\\]./g, (field) => fields[field] ?? "?")}\n`);
   return status;
 };
-
-const psOptions = optionParser({ all: "-e -A -a -x", full: "-f -u", pid: "-p --pid=" });
-
-/** Lists the script and its background jobs, always in the same columns. */
-export const ps: ShellCommand = (io) => {
-  const { shell } = io;
-  const options = psOptions(io.args.filter((word) => !/^[auxw]+$/.test(word)));
-  const running = shell.jobs.filter(({ status }) => status === undefined);
-  const rows = [
-    [shell.mainPid, "bash"] as const,
-    ...running.map((job) => [job.shell.pid, job.text.replace(/\s*&$/, "")] as const),
-  ];
-  const wanted = options.get("pid")?.split(",").map(Number);
-  const shown = rows.filter(([pid]) => wanted?.includes(pid) ?? true);
-  io.out(
-    `    PID TTY          TIME CMD\n${shown.map(([pid, text]) => `${String(pid).padStart(7)} ?        00:00:00 ${text}\n`).join("")}`,
-  );
-  return Number(shown.length === 0);
-};

@@ -42,8 +42,9 @@ function positive(text: string | undefined, option: string, fallback: number): n
 /** The items, grouped by line. */
 function readItems(io: ShellInvocation, options: Options, wholeLines: boolean): string[][] {
   const bytes = io.read(options.get("file") ?? "-");
-  io.shell.job.checkLength(bytes.length * 4);
   const text = decode(bytes);
+  const separators = bytes.reduce((count, byte) => count + Number(byte <= 32), 0);
+  if (separators > io.shell.job.maxFields) io.shell.job.exceed("maxMemoryBytes");
   const kind = options.last("zero", "delimiter");
   if (!kind) {
     const lines = splitQuoted(text, wholeLines);
