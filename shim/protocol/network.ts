@@ -1,7 +1,7 @@
 // System calls that reach the network. Guests have no sockets: the kernel makes each HTTP request for them.
 // It follows no redirect, so each hop is a request of its own and is judged as one.
 
-import { array, boolean, type Checked, number, object, oneOf, optional, returns, string } from "./schema.js";
+import { array, boolean, type Checked, number, object, optional, returns, string } from "./schema.js";
 
 /** Each character of a value is one byte on the wire. */
 const header = object({ name: string, value: string });
@@ -11,7 +11,6 @@ const httpRequest = object({
   method: string,
   url: string,
   headers: array(header),
-  followRedirects: optional(oneOf(false)),
   timeoutMs: optional(number),
   /** For each attempt to connect, the TLS handshake included. */
   connectTimeoutMs: optional(number),
