@@ -104,8 +104,9 @@ function converter(options: Options): (text: string, width: number) => string {
     const padded = String(digits).padStart(places + 1, "0");
     const number = places > 0 ? `${padded.slice(0, -places)}.${padded.slice(-places)}` : padded;
     const unitName = power === 0 ? "" : UNITS.charAt(power) + (to === "iec-i" ? "i" : "");
+    const minus = digits === 0n ? "" : sign;
     const result =
-      sign + number.padStart(flags.includes("0") ? Number(width) - (sign ? 1 : 0) : 0, "0") + unitName + suffix;
+      minus + number.padStart(flags.includes("0") ? Number(width) - (minus ? 1 : 0) : 0, "0") + unitName + suffix;
     const aligned = padText(result, {
       flags: padding < 0 ? "-" : "",
       width: Math.abs(padding) || fieldWidth,

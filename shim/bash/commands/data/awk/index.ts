@@ -67,8 +67,11 @@ export const awk: Command = (io) => {
         io.fail(`cmd. line:${error.line}: ${text}`);
       return 1;
     }
-    if (error instanceof RegexError) io.fail(`fatal: invalid regexp: ${error.message}`);
-    else if (isStackOverflow(error)) io.fail("fatal: function calls nested too deeply");
+    if (error instanceof RegexError) {
+      io.fail(`error: invalid regexp: ${error.message}`);
+      return 1;
+    }
+    if (isStackOverflow(error)) io.fail("fatal: function calls nested too deeply");
     else if (error instanceof Fatal) io.fail(`fatal: ${error.message}`);
     else throw error;
     return 2;

@@ -19,7 +19,9 @@ function runSource(io: Invocation, machine: Machine, source: string, name: strin
       reader.nextLine()();
     } catch (error) {
       if (error instanceof SyntaxFault) {
-        io.err(`${name} ${error.line}: ${reader.token === "\r" ? "illegal character: ^M" : error.message}\n`);
+        io.err(
+          `${name} ${error.line + (reader.sees("\n") ? 1 : 0)}: ${reader.token === "\r" ? "illegal character: ^M" : error.message}\n`,
+        );
         reader.skipLine();
       } else if (error instanceof RuntimeFault) io.err(`Runtime error: ${error.message}\n`);
       else if (isStackOverflow(error)) {

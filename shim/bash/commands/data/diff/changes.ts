@@ -1,6 +1,8 @@
 // Finds which lines differ, by Myers's algorithm in linear space. Of the equally short answers it picks GNU diff's,
 // which the `diff` package does not, and it stays quick on large files that have little in common.
 
+import { candidates } from "./candidates.js";
+
 /** Lines `from` up to `to`, counted from 0. */
 export interface Span {
   from: number;
@@ -137,7 +139,7 @@ function numbered(a: string[], b: string[]): [number[], number[]] {
 }
 
 /** No change is slid more than `horizon` lines into what the files start and end with in common. */
-export function findChanges(oldLines: string[], newLines: string[], horizon: number): Change[] {
+export function findChanges(oldLines: string[], newLines: string[], horizon: number, minimal: boolean): Change[] {
   const shorter = Math.min(oldLines.length, newLines.length);
   let [head, tail] = [0, 0];
   while (head < shorter && oldLines[head] === newLines[head]) head++;
@@ -146,10 +148,7 @@ export function findChanges(oldLines: string[], newLines: string[], horizon: num
   tail = Math.max(tail - horizon, 0);
   const [a, b] = numbered(oldLines.slice(head, oldLines.length - tail), newLines.slice(head, newLines.length - tail));
 
-  // A line that the other file lacks altogether is a change, and need not be searched.
-  const shared = (lines: number[], others: Set<number>) =>
-    [...lines.keys()].filter((at) => others.has(lines[at] as number));
-  const kept = [shared(a, new Set(b)), shared(b, new Set(a))] as const;
+  const kept = [candidates(a, b, minimal), candidates(b, a, minimal)] as const;
   const changed = [new Uint8Array(a.length).fill(1), new Uint8Array(b.length).fill(1)] as const;
   for (const side of [0, 1] as const) for (const at of kept[side]) changed[side][at] = 0;
   new Search(

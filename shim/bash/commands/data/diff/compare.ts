@@ -51,13 +51,15 @@ function styleOf(options: DiffOptions): Style {
 }
 
 function layoutOf(options: DiffOptions): Layout {
-  const lengths = options.ordered.filter(([key, value]) => /^(unified|context|digits)/.test(key) && value !== "");
+  const lengths = options.ordered
+    .filter(([key]) => /^(unified|context|digits)/.test(key))
+    .map(([, value]) => count(value || "3", "context length"));
   const headings = [...options.all("functionLine"), ...options.all("cFunction").map(() => "^[[:alpha:]$_]")];
   const [color, tabbed, expands] = [options.get("color"), options.has("initialTab"), options.has("expandTabs")];
   const bareBlanks = options.has("suppressBlank");
   if (!["", "auto", "never", "always"].includes(color ?? "")) throw new UsageError(`invalid color '${color}'`);
   return {
-    context: count(lengths.at(-1)?.[1] ?? "3", "context length"),
+    context: lengths.length === 0 || options.has("digits") ? (lengths.at(-1) ?? 3) : Math.max(...lengths),
     heading: headings.length > 0 ? compilePosix(headings.join("\\|")) : undefined,
     line(mark, text) {
       const start =
@@ -124,7 +126,7 @@ export class Comparer {
     const files: Comparison = {
       old,
       new: added,
-      changes: findChanges(oldKeys, newKeys, horizon),
+      changes: findChanges(oldKeys, newKeys, horizon, options.has("minimal")),
       ignores: (change) => !exact && dull(old, oldKeys, change.old) && dull(added, newKeys, change.new),
     };
     return { differ: !files.changes.every(files.ignores), text: brief ? "" : this.#format(files).join("") };

@@ -51,8 +51,9 @@ export const parse = optionParser(
     ignoreMatching: "-I --ignore-matching-lines=",
     stripCr: "--strip-trailing-cr",
     text: "-a --text",
+    minimal: "-d --minimal",
     // What these ask for is always so.
-    usual: "-d --minimal -H --speed-large-files --binary",
+    usual: "-H --speed-large-files --binary",
   },
   { digits: "digits" },
 );

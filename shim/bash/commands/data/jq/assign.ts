@@ -1,7 +1,7 @@
 // jq's assignments, and the steps of `reduce` that can change their state in place.
 
 import { collect, type Env, each, eachPath, type Filter, plain, stoppable } from "./filter.js";
-import type { Json } from "./json.js";
+import { isTrue, type Json } from "./json.js";
 import { add, OPERATORS, type Operator, shallowCopy } from "./operators.js";
 import type { Node } from "./parse.js";
 import { deletePaths, Editor, getPath } from "./paths.js";
@@ -68,18 +68,29 @@ function hidesInput(node: Node): boolean {
 
 /**
  * `.[key] = value` and `. + more`, as the step of a `reduce`, would copy the whole state each time. This is the step
- * for a state that nothing else refers to; its outputs are such states too.
+ * for a state that nothing else refers to; its outputs are such states too. `reduce` keeps only a step's last output.
  */
 export function stepInPlace(step: Node, compile: (node: Node) => Filter): Filter | undefined {
-  if (step.is === "assign" && hidesInput(step.left) && (step.operator === "|=" || hidesInput(step.right)))
-    return step.left.is === "index"
-      ? assignment(step.operator, compile(step.left), compile(step.right), true)
-      : undefined;
-  if (step.is !== "binary" || step.operator !== "+" || step.left.is !== "identity" || !hidesInput(step.right))
-    return undefined;
-  const source = compile(step.right);
+  if (step.is === "identity") return compile(step);
+  if (step.is === "assign" && step.left.is === "index" && hidesInput(step.left)) {
+    const safe = step.operator === "|=" || hidesInput(step.right);
+    return safe ? assignment(step.operator, compile(step.left), compile(step.right), true) : undefined;
+  }
+  if (step.is === "binary" && step.operator === "+" && step.left.is === "identity" && hidesInput(step.right)) {
+    const source = compile(step.right);
+    return (input, env, emit) => {
+      const [state, last] = [plain(input), collect(source, input, env).at(-1)];
+      if (last !== undefined) emit(state === null ? shallowCopy(last) : add(state, last, true));
+    };
+  }
+  if (step.is !== "pipe" && step.is !== "if") return undefined;
+  const parts = step.is === "pipe" ? [step.left, step.right] : [step.yes, step.no];
+  const [first, second] = parts.map((part) => stepInPlace(part, compile));
+  if (!first || !second) return undefined;
+  if (step.is !== "if") return (input, env, emit) => first(input, env, (state) => second(state, env, emit));
+  const test = compile(step.test);
   return (input, env, emit) => {
-    const [state, last] = [plain(input), collect(source, input, env).at(-1)];
-    if (last !== undefined) emit(state === null ? shallowCopy(last) : add(state, last, true));
+    const last = collect(test, input, env).at(-1);
+    if (last !== undefined) (isTrue(last) ? first : second)(input, env, emit);
   };
 }

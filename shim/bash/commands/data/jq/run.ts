@@ -102,11 +102,12 @@ export function runJq(
   const { options, program, variables } = request;
   const inputs = new Inputs(io, request, decoder);
   const checks = options.has("exitStatus");
-  let status = checks ? STATUS.nothing : 0;
+  let [status, sawInput] = [0, false];
 
   function runOn(filter: ReturnType<typeof compileProgram>, input: Json): void {
     try {
-      if (status === STATUS.error) status = checks ? STATUS.nothing : 0;
+      if (status === STATUS.error || !sawInput) status = checks ? STATUS.nothing : 0;
+      sawInput = true;
       filter(input, (value) => {
         output(value);
         status = checks && !isTrue(value) ? STATUS.falsy : 0;

@@ -19,8 +19,12 @@ export const patch: Command = (io) => {
   try {
     const text = tree.read(source);
     let [seen, clean] = [false, true];
-    for (const each of readPatches(text, options.has("binary")))
+    const verbose = options.has("verbose");
+    for (const each of readPatches(text, options.has("binary"))) {
+      if (verbose) io.out(`Hmm...  ${seen ? "The next patch looks" : "Looks"} like a ${each.kind} diff to me...\n`);
       [seen, clean] = [true, new Patcher(io, options, tree, each).run() && clean];
+    }
+    if (verbose && seen) io.out("done\n");
     if (!seen && text !== "") throw new PatchError("Only garbage was found in the patch input.");
     return clean ? 0 : 1;
   } catch (error) {

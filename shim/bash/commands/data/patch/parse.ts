@@ -29,6 +29,7 @@ export interface FilePatch {
   old: Side;
   new: Side;
   index?: string | undefined;
+  kind: string;
   git: boolean;
   move?: "renamed" | "copied";
   binary: boolean;
@@ -38,6 +39,8 @@ export interface FilePatch {
   /** Whether the diff's own lines end in CRLF. */
   crlf: boolean;
   hunks: Hunk[];
+  /** Why the hunk after these could not be read. */
+  fault?: PatchError;
 }
 
 const UNIFIED = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? ?@@?([^\r\n]*)/;
@@ -98,6 +101,7 @@ class Parser {
       const patch: FilePatch = {
         old: side(),
         new: side(),
+        kind: "unified",
         git: false,
         binary: false,
         preamble: [],
@@ -111,8 +115,15 @@ class Parser {
         this.#at++;
       }
       patch.line = this.#at + 1;
+      if (/^[*\d]/.test(this.#next)) patch.kind = this.#next.startsWith("*") ? "new-style context" : "normal";
       this.#crlf = patch.crlf = !this.keepCr && this.#next.endsWith("\r\n");
-      for (let read = this.#hunkReader(); read; read = this.#hunkReader()) patch.hunks.push(read.call(this));
+      try {
+        for (let read = this.#hunkReader(); read; read = this.#hunkReader()) patch.hunks.push(read.call(this));
+      } catch (error) {
+        if (!(error instanceof PatchError)) throw error;
+        yield { ...patch, fault: error };
+        return;
+      }
       if (patch.git || patch.hunks.length > 0) yield patch;
     }
   }
@@ -205,6 +216,5 @@ class Parser {
   }
 }
 
-/** Throws `PatchError` on reaching a hunk that makes no sense. */
 export const readPatches = (text: string, keepCr: boolean): Iterable<FilePatch> =>
   new Parser(splitLines(text), keepCr).patches();

@@ -72,6 +72,11 @@ export class Patcher {
     return name === undefined ? undefined : [name, name];
   }
 
+  #quotePreamble(): void {
+    const [rule, lines] = [`${"-".repeat(26)}\n`, this.#patch.preamble.map((text) => `|${fromByteText(text)}`)];
+    if (lines.length > 0) this.#say(`The text leading up to this was:\n${rule}${lines.join("")}${rule}`);
+  }
+
   #reportNoFile(): void {
     const { options } = this;
     const { line, preamble, hunks } = this.#patch;
@@ -82,8 +87,7 @@ export class Patcher {
           ? "Perhaps you used the wrong -p or --strip option?"
           : "Perhaps you should have used the -p or --strip option?",
       );
-      const [rule, quoted] = [`${"-".repeat(26)}\n`, preamble.map((text) => `|${fromByteText(text)}`).join("")];
-      this.#say(`The text leading up to this was:\n${rule}${quoted}${rule}`);
+      this.#quotePreamble();
     }
     if (options.last("force", "batch")) this.#note("No file to patch.  Skipping patch.");
     else {
@@ -170,8 +174,11 @@ export class Patcher {
     const names = this.#names();
     if (this.#patch.crlf) this.#note("(Stripping trailing CRs from patch; use --binary to disable.)");
     if (!names) this.#reportNoFile();
+    else if (this.options.has("verbose")) this.#quotePreamble();
     try {
-      return names !== undefined && this.#patchFile(...names);
+      const clean = names !== undefined && this.#patchFile(...names);
+      if (this.#patch.fault) throw this.#patch.fault;
+      return clean;
     } catch (error) {
       if (!(error instanceof Errno) || error.code === "EINTR") throw error;
       throw new PatchError(`Can't patch file ${quote(names?.[1] ?? "")} : ${strerror(error.code)}`);
@@ -198,8 +205,10 @@ export class Patcher {
       from !== to ? ` (${this.#patch.move} from ${from})` : output === undefined ? "" : ` (read from ${from})`;
     if (started) this.#note(`${options.has("dryRun") ? "checking" : "patching"} file ${quote(output ?? to)}${origin}`);
 
+    if (options.has("verbose")) this.#note("Using Plan A...");
     const target = new Target(splitLines(before), options.has("ignoreSpace"));
     this.#applyHunks(target);
+    if (this.#patch.fault) return false;
     const after = target.finish();
     const undeleted = !this.#skipping && this.#patch.new.missing && after !== "" && output === undefined;
     if (undeleted) this.#note(`Not deleting file ${quote(to)} as content differs from patch`);

@@ -1,6 +1,7 @@
 // A connection through SQLite's C interface. Values come back as text, so that integers keep all 64 bits.
 
 import { decode, encode } from "../../../text.js";
+import { UsageError } from "../../options.js";
 import type { Engine } from "./engine.js";
 
 export class SqlError extends Error {
@@ -25,6 +26,8 @@ const [ROW, DONE] = [100, 101];
 const TYPES = [undefined, "integer", "real", "text", "blob"] as const;
 /** Tells SQLite to copy what is bound. */
 const TRANSIENT = -1;
+/** The function takes UTF-8, and a view or trigger in a database from elsewhere cannot call it. */
+const UTF8_DIRECT_ONLY = 0x80001;
 
 export class Connection {
   readonly #db: number;
@@ -40,13 +43,14 @@ export class Connection {
     this.#db = engine.heap().readUInt32LE(this.#out);
   }
 
-  #withText(text: string, use: (pointer: number, length: number) => number): number {
+  #withText(text: string | Uint8Array, use: (pointer: number, length: number) => number): number {
     const { library, heap } = this.engine;
-    const bytes = encode(`${text}\0`);
-    const pointer = library._malloc(bytes.length);
+    const bytes = typeof text === "string" ? encode(text) : text;
+    const pointer = library._malloc(bytes.length + 1);
     if (pointer === 0) throw new SqlError("out of memory");
     heap().set(bytes, pointer);
-    const result = use(pointer, bytes.length - 1);
+    heap()[pointer + bytes.length] = 0;
+    const result = use(pointer, bytes.length);
     library._free(pointer);
     return result;
   }
@@ -108,6 +112,32 @@ export class Connection {
   texts(sql: string, ...values: string[]): string[][] {
     return Array.from(this.query(sql, [values]).rows, (row) =>
       row.map((cell) => (cell && "text" in cell ? cell.text : "")),
+    );
+  }
+
+  /** Adds an SQL function of its arguments' bytes. It gives NULL if any of them is NULL. */
+  define(name: string, body: (...args: Uint8Array[]) => Uint8Array | number | null): void {
+    const { library: c, heap } = this.engine;
+    const bytesOf = (value: number) => {
+      const [pointer, length] = [c._sqlite3_value_blob(value), c._sqlite3_value_bytes(value)];
+      return new Uint8Array(heap().subarray(pointer, pointer + length));
+    };
+    const callback = (context: number, count: number, list: number) => {
+      const values = Array.from({ length: count }, (_, at) => heap().readUInt32LE(list + at * 4));
+      if (values.some((value) => !TYPES[c._sqlite3_value_type(value)])) return;
+      try {
+        const result = body(...values.map(bytesOf));
+        if (typeof result === "number") c._sqlite3_result_int(context, result);
+        else if (result)
+          this.#withText(result, (pointer, length) => c._sqlite3_result_blob(context, pointer, length, TRANSIENT));
+      } catch (error) {
+        if (!(error instanceof UsageError)) throw error;
+        this.#withText(error.message, (pointer, length) => c._sqlite3_result_error(context, pointer, length));
+      }
+    };
+    const entry = c.addFunction(callback, "viii");
+    this.#withText(name, (pointer) =>
+      c._sqlite3_create_function_v2(this.#db, pointer, body.length, UTF8_DIRECT_ONLY, 0, entry, 0, 0, 0),
     );
   }
 

@@ -14,16 +14,31 @@ import { toCivil, zoneOf } from "../time/zone.js";
 /** A file in the instance's memory. */
 export interface MemoryFile {
   filename: string;
+  exec(sql: string): { values: unknown[][] }[];
+  /** A copy of its pages, whose header differs even if nothing has changed. */
   export(): Uint8Array;
 }
 
 type CFunction = (...args: number[]) => number;
 type CName =
-  "open" | "close_v2" | "errmsg" | "prepare_v2" | "step" | "reset" | "finalize" | "changes" | "free" | "bind_text";
+  | "open"
+  | "close_v2"
+  | "errmsg"
+  | "prepare_v2"
+  | "step"
+  | "reset"
+  | "finalize"
+  | "changes"
+  | "free"
+  | "bind_text"
+  | "create_function_v2"
+  | `value_${"type" | "blob" | "bytes"}`
+  | `result_${"blob" | "int" | "error"}`;
 type ColumnName = "count" | "name" | "type" | "blob" | "bytes" | "double";
 
 export type Library = Record<`_sqlite3_${CName | `column_${ColumnName}`}` | "_malloc" | "_free", CFunction> & {
   Database: new (bytes: Uint8Array) => MemoryFile;
+  addFunction(callback: (...args: number[]) => void, signature: string): number;
 };
 
 export interface Engine {
@@ -48,7 +63,7 @@ const require = createRequire(import.meta.url);
 const wasm = new WebAssembly.Module(readFileSync(require.resolve("sql.js/dist/sql-wasm-browser.wasm")));
 const glue = readFileSync(require.resolve("sql.js/dist/sql-wasm-browser.js"), "utf8");
 const load = new Script(
-  `(function ({ Date, Uint8Array, crypto, console, globalThis, self, process, module, exports }) {${glue}\nreturn initSqlJs})`,
+  `(function ({ Date, Uint8Array, crypto, console, globalThis, self, process, module, exports, fetch }) {${glue}\nreturn initSqlJs})`,
 ).runInThisContext() as (globals: object) => (settings: object) => Promise<Library>;
 
 /** A `Date` that tells the sandbox's time in the sandbox's zone. */

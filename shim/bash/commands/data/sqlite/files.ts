@@ -1,6 +1,5 @@
 // The sandbox's database files: each is copied into SQLite's memory when first named, and written back if it changed.
 
-import type { Buffer } from "node:buffer";
 import { posix } from "node:path";
 import { Errno, strerror } from "../../../../protocol/errno.js";
 import type { Invocation } from "../../command.js";
@@ -8,8 +7,18 @@ import { statIfAny } from "../stat-of.js";
 import { SqlError } from "./connection.js";
 import type { Engine, MemoryFile } from "./engine.js";
 
+/** Changes whenever another connection commits. A file that is no database has none. */
+function versionOf(file: MemoryFile): unknown {
+  try {
+    return file.exec("PRAGMA data_version")[0]?.values[0]?.[0];
+  } catch (error) {
+    if (error instanceof Error && /not a database|malformed/.test(error.message)) return undefined;
+    throw error;
+  }
+}
+
 export class DatabaseFiles {
-  readonly #open = new Map<string, { file: MemoryFile; saved: Buffer }>();
+  readonly #open = new Map<string, { file: MemoryFile; version: unknown }>();
 
   constructor(
     private readonly io: Invocation,
@@ -28,10 +37,9 @@ export class DatabaseFiles {
         throw new SqlError(
           `unable to open database "${name}": ${posix.basename(path)}-wal has changes that are not checkpointed`,
         );
-      const saved = this.#open.get(path)?.saved ?? io.read(path);
-      const entry = this.#open.get(path) ?? { saved, file: new this.engine.library.Database(Uint8Array.from(saved)) };
-      this.#open.set(path, entry);
-      return entry.file.filename;
+      const file = this.#open.get(path)?.file ?? new this.engine.library.Database(io.read(path));
+      if (!this.#open.has(path)) this.#open.set(path, { file, version: versionOf(file) });
+      return file.filename;
     } catch (error) {
       if (!(error instanceof Errno) || error.code === "EINTR") throw error;
       throw new SqlError(`unable to open database "${name}": unable to open database file`);
@@ -42,10 +50,9 @@ export class DatabaseFiles {
   save(): void {
     const entries = [...this.#open];
     this.#open.clear();
-    for (const [path, { file, saved }] of entries) {
-      const bytes = file.export();
+    for (const [path, { file, version }] of entries) {
       try {
-        if (!saved.equals(bytes)) this.io.write(path, bytes);
+        if (versionOf(file) !== version) this.io.write(path, file.export());
       } catch (error) {
         if (!(error instanceof Errno) || error.code === "EINTR") throw error;
         throw new SqlError(`unable to write database "${path}": ${strerror(error.code)}`);

@@ -1,6 +1,6 @@
 // The dot commands that show what a database holds.
 
-import { SqlError } from "./connection.js";
+import { type Cell, SqlError } from "./connection.js";
 import { literalOf } from "./render.js";
 import { quoteName } from "./script.js";
 import type { Session } from "./session.js";
@@ -56,6 +56,16 @@ export function showSchema(session: Session, args: string[]): void {
   }
 }
 
+/** Line ends are written so that a dump survives a change of them. */
+function oneLine(cell: Cell): string {
+  const literal = literalOf(cell);
+  return [..."\r\n"].reduce((sql, char) => {
+    const mark = JSON.stringify(char).slice(1, -1);
+    if (!literal.includes(char) || literal.includes(mark)) return sql;
+    return `replace(${sql.replaceAll(char, mark)},'${mark}',char(${char.charCodeAt(0)}))`;
+  }, literal);
+}
+
 export function dump(session: Session, args: string[]): void {
   const { db } = session;
   const patterns = args.filter((word) => word !== "--data-only");
@@ -76,7 +86,7 @@ export function dump(session: Session, args: string[]): void {
     const columns = db.texts("SELECT name FROM pragma_table_info(?)", name).map(([column = ""]) => quoteName(column));
     const table = nameFor(session, name);
     for (const row of db.query(`SELECT ${columns.join()} FROM ${table}`).rows)
-      session.write(`INSERT INTO ${table} VALUES(${row.map(literalOf).join()});\n`);
+      session.write(`INSERT INTO ${table} VALUES(${row.map(oneLine).join()});\n`);
   }
   structure("COMMIT;\n");
 }

@@ -16,6 +16,10 @@ function tokenAt(text: string, at: number): string {
   return TOKEN.exec(text)?.[0] ?? "";
 }
 
+/** Each comment or run of blanks is one space. */
+export const tokensOf = (sql: string): string[] =>
+  (sql.match(new RegExp(TOKEN, "g")) ?? []).map((token) => (BLANK.test(token) ? " " : token));
+
 /** A trigger has semicolons inside it, and ends only at `; END ;`. */
 function statementEnd(text: string, start: number): number {
   let [opening, last, beforeLast, at] = ["", "", "", start];
@@ -58,7 +62,7 @@ export const quoteName = (name: string): string => `"${name.replaceAll('"', '""'
 /** For `ATTACH file AS name` and `VACUUM INTO file`: the text before the expression for the file, it, and the rest. */
 export function fileClause(sql: string): [before: string, file: string, after: string] | undefined {
   if (!/^(attach|vacuum)\b/i.test(sql)) return undefined;
-  const tokens = (sql.match(new RegExp(TOKEN, "g")) ?? []).map((token) => (BLANK.test(token) ? " " : token));
+  const tokens = tokensOf(sql);
   const words = tokens.map((token) => token.toLowerCase());
   const attaches = words[0] === "attach";
   const start = attaches ? Math.max(words.indexOf("database"), 0) : words.indexOf("into");

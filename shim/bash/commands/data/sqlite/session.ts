@@ -4,6 +4,7 @@ import type { Invocation } from "../../command.js";
 import { Output } from "../text-io.js";
 import { Connection } from "./connection.js";
 import type { Engine } from "./engine.js";
+import { addFunctions, expandSeries } from "./extensions.js";
 import { DatabaseFiles } from "./files.js";
 import { type Format, type Mode, render, renderPlan } from "./render.js";
 import { fileClause, quoteText } from "./script.js";
@@ -48,6 +49,7 @@ export class Session {
   get db(): Connection {
     if (!this.#connection) {
       this.#connection = new Connection(this.engine, this.files.mount(this.path, !this.readOnly));
+      addFunctions(this.#connection, this.io);
       if (this.readOnly || /^file:.*mode=ro/.test(this.path)) this.#connection.texts("PRAGMA query_only = ON");
     }
     return this.#connection;
@@ -83,7 +85,7 @@ export class Session {
   execute(sql: string): void {
     const [before, file, after] = fileClause(sql) ?? [];
     const mounted = file && this.files.mount(this.db.texts(`SELECT ${file}`)[0]?.[0] ?? "", !this.readOnly);
-    const result = this.db.query(mounted ? `${before} ${quoteText(mounted)} ${after}` : sql);
+    const result = this.db.query(mounted ? `${before} ${quoteText(mounted)} ${after}` : expandSeries(sql));
     const show = /^explain\s+query\s+plan\b/i.test(sql) ? renderPlan : render;
     for (const text of show(result, this.format)) this.write(text);
   }

@@ -1,6 +1,6 @@
 // Between YAML and jq's values.
 
-import { Document, isMap, isScalar, isSeq, parseAllDocuments } from "yaml";
+import { Document, isMap, isScalar, isSeq, parseAllDocuments, type ScalarTag } from "yaml";
 import { equal, fail, type Json } from "../jq/json.js";
 import { toText } from "../jq/print.js";
 
@@ -42,6 +42,16 @@ function revise(document: Document, node: unknown, old: Json | undefined, value:
   return document.createNode(value, { aliasDuplicateObjects: false });
 }
 
+/** Strings that are quoted, since a reader of YAML 1.1 would take them for something else. */
+const AMBIGUOUS: ScalarTag[] = [
+  {
+    tag: "!ambiguous",
+    default: true,
+    test: /^(yes|no|on|off|\d{4}-\d\d-\d\d([T ]\d.*)?|\d+(:[0-5]?\d)+)$/i,
+    resolve: (text) => text,
+  },
+];
+
 export interface YamlStyle {
   indent: number;
 
@@ -51,7 +61,7 @@ export interface YamlStyle {
 
 /** `source` is the document that `value` was made from, if its form should be kept. */
 export function toYaml(value: Json, { indent, sortKeys, width }: YamlStyle, source?: Document): string {
-  const settings = { aliasDuplicateObjects: false, sortMapEntries: sortKeys, compat: "yaml-1.1" };
+  const settings = { aliasDuplicateObjects: false, sortMapEntries: sortKeys, compat: AMBIGUOUS };
   const document = source?.clone() ?? new Document(value, settings);
   if (source)
     document.contents = revise(document, document.contents, contentsOf(source), value) as Document["contents"];

@@ -29,7 +29,7 @@ def leaf_paths: paths(scalars);
 def recurse: recurse(.[]?);
 def recurse_down: recurse;
 def recurse(f; keep): recurse(f | select(keep));
-def repeat(f): recurse(f);
+def repeat(f): range(infinite) as $_ | f;
 def while(keep; next): select(keep) | recurse(next; keep);
 def walk(f): def visit: (if type == "array" then map(visit) elif type == "object" then map_values(visit) end) | f; visit;
 def range($end): range(0; $end; 1);
