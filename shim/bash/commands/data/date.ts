@@ -32,8 +32,8 @@ export const date: Command = (io) => {
   const [operand, extra] = options.operands;
   if (extra !== undefined) throw new UsageError(`extra operand ‘${extra}’`);
   if (options.has("set") || /^\d{8,12}(\.\d\d)?$/.test(operand ?? ""))
-    throw new UsageError("cannot set date: Operation not permitted");
-  if (operand !== undefined && !operand.startsWith("+")) throw new UsageError(`invalid date ‘${operand}’`);
+    return io.fail("cannot set date: Operation not permitted");
+  if (operand !== undefined && !operand.startsWith("+")) return io.fail(`invalid date ‘${operand}’`);
   if ((["date", "file", "reference"] as const).filter((key) => options.has(key)).length > 1)
     throw new UsageError("the options to specify dates for printing are mutually exclusive");
   const formats = [
@@ -42,7 +42,7 @@ export const date: Command = (io) => {
     ...options.all("email").map(() => "%a, %d %b %Y %T %z"),
     ...options.operands.map((word) => word.slice(1)),
   ];
-  if (formats.length > 1) throw new UsageError("multiple output formats specified");
+  if (formats.length > 1) return io.fail("multiple output formats specified");
 
   const format = `${formats[0] ?? "%a %b %e %T %Z %Y"}\n`;
   const zone = options.has("utc") ? UTC : zoneOf(io.env.TZ);

@@ -2,23 +2,25 @@
 
 import type { Command } from "../command.js";
 import { UsageError } from "../options.js";
-import { compilePosix, translatePosix } from "../text/posix-regex.js";
+import { compilePosix, RegexError, translatePosix } from "../text/posix-regex.js";
 import { compareText, lengthOf, sliceOf } from "./characters.js";
 
 /** Worked out only when asked for, so that `|` and `&` can leave their other side alone. */
 type Operand = () => string;
+
+class ExprError extends Error {}
 
 const isInteger = (text: string): boolean => /^-?\d+$/.test(text);
 const isNull = (text: string): boolean => /^(-?0+)?$/.test(text);
 
 const arithmetic = (operate: (a: bigint, b: bigint) => bigint) => (a: Operand, b: Operand) => {
   const [x, y] = [a(), b()];
-  if (!isInteger(x) || !isInteger(y)) throw new UsageError("non-integer argument");
+  if (!isInteger(x) || !isInteger(y)) throw new ExprError("non-integer argument");
   return String(operate(BigInt(x), BigInt(y)));
 };
 
 function divisor(value: bigint): bigint {
-  if (value === 0n) throw new UsageError("division by zero");
+  if (value === 0n) throw new ExprError("division by zero");
   return value;
 }
 
@@ -81,14 +83,12 @@ const FUNCTIONS = operations({
   index: (text, chars) => String([...text()].findIndex((char) => chars().includes(char)) + 1),
 });
 
-export const expr: Command = (io) => {
-  const words = io.args[0] === "--" ? io.args.slice(1) : io.args;
-  if (words.length === 0) throw new UsageError("missing operand");
+function evaluate(words: string[]): string {
   let at = 0;
 
   function take(): string {
     const word = words[at++];
-    if (word === undefined) throw new UsageError(`syntax error: missing argument after ‘${words.at(-1)}’`);
+    if (word === undefined) throw new ExprError(`syntax error: missing argument after ‘${words.at(-1)}’`);
     return word;
   }
 
@@ -99,14 +99,14 @@ export const expr: Command = (io) => {
       const operands = Array.from({ length: operate.length }, primary);
       return () => operate(...operands);
     }
-    if (word === ")") throw new UsageError("syntax error: unexpected ')'");
+    if (word === ")") throw new ExprError("syntax error: unexpected ')'");
     if (word !== "(") {
       const value = word === "+" ? take() : word;
       return () => value;
     }
     const inside = level(0);
     if (words[at++] === ")") return inside;
-    throw new UsageError(
+    throw new ExprError(
       `syntax error: expecting ')' ${at > words.length ? `after ‘${words.at(-1)}’` : `instead of ‘${words[at - 1]}’`}`,
     );
   }
@@ -124,9 +124,21 @@ export const expr: Command = (io) => {
   }
 
   const whole = level(0);
-  if (at < words.length) throw new UsageError(`syntax error: unexpected argument ‘${words[at]}’`);
-  const value = whole();
-  io.out(`${value}\n`);
-  return isNull(value) ? 1 : 0;
+  if (at < words.length) throw new ExprError(`syntax error: unexpected argument ‘${words[at]}’`);
+  return whole();
+}
+
+export const expr: Command = (io) => {
+  const words = io.args[0] === "--" ? io.args.slice(1) : io.args;
+  if (words.length === 0) throw new UsageError("missing operand");
+  try {
+    const value = evaluate(words);
+    io.out(`${value}\n`);
+    return isNull(value) ? 1 : 0;
+  } catch (error) {
+    if (!(error instanceof ExprError || error instanceof RegexError)) throw error;
+    io.fail(error.message);
+    return 2;
+  }
 };
 expr.usageStatus = 2;

@@ -7,6 +7,8 @@ const awk = async () => (await import("./awk/index.js")).awk;
 export const dataCommands: CommandTable = {
   awk,
   gawk: awk,
+  mawk: awk,
+  nawk: awk,
   bc: async () => (await import("./bc/index.js")).bc,
   cmp: async () => (await import("./cmp.js")).cmp,
   date: async () => (await import("./date.js")).date,

@@ -196,7 +196,7 @@ export class Compiler {
     const value = only.is === "field" ? this.text(only) : this.value(only);
     return () => {
       const key = value();
-      return typeof key === "number" && Number.isInteger(key) && Math.abs(key) < 1e9 ? key : keyOf(text(key));
+      return typeof key === "number" && Number.isInteger(key) && Math.abs(key) < 1e8 ? key : keyOf(text(key));
     };
   }
 

@@ -139,6 +139,7 @@ export function runProgram(runtime: Runtime, program: Program, inPlace: boolean)
 
   const eachRecord: Action = () => {
     for (let text = files.next(); text !== undefined; text = files.next()) {
+      runtime.pace();
       runtime.record.set(text, runtime.splitter);
       const flow = flowOf(rules);
       if (flow === Flow.exit) break;

@@ -3,6 +3,7 @@
 import { Errno, strerror } from "../../../../protocol/errno.js";
 import type { Invocation } from "../../command.js";
 import { compilePosix } from "../../text/posix-regex.js";
+import { pacer } from "../pacer.js";
 import { formatter, nonFinite } from "./printf.js";
 import type { Reader } from "./reader.js";
 import { CurrentRecord } from "./record.js";
@@ -40,6 +41,7 @@ export class Runtime {
   readonly functions = new Map<string, UserFunction>();
   readonly streams: Streams;
   readonly record: CurrentRecord;
+  readonly pace: () => void;
   /** The parameters of the function that is running. */
   frame: Cell[] = [];
   returned: Scalar;
@@ -79,6 +81,7 @@ export class Runtime {
   ) {
     this.streams = new Streams(io);
     this.record = new CurrentRecord(this.text, () => this.text(this.OFS.value));
+    this.pace = pacer(io);
     this.fieldRule = this.FS;
     this.random = () => io.random();
     const environment = this.global("ENVIRON").array();
@@ -165,6 +168,7 @@ export class Runtime {
 
   call({ parameters, body }: UserFunction, frame: Cell[]): Scalar {
     while (frame.length < parameters.length) frame.push(new Cell());
+    this.pace();
     const outer = this.frame;
     this.frame = frame;
     const flow = body();

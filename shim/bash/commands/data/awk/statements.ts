@@ -60,6 +60,7 @@ function loop(compiler: Compiler, statement: Of<"loop">): Action {
   const [step, body] = [statement.step && compiler.value(statement.step), compileStatement(compiler, statement.body)];
   return () => {
     for (let more = statement.bodyFirst || test(); more; more = test()) {
+      compiler.runtime.pace();
       const flow = body();
       if (flow === Flow.break) break;
       if (flow > Flow.continue) return flow;
@@ -75,6 +76,7 @@ function each(compiler: Compiler, statement: Of<"each">): Action {
   const body = compileStatement(compiler, statement.body);
   return () => {
     for (const key of orderedKeys(runtime, array(), runtime.text(runtime.PROCINFO.get("sorted_in")?.value))) {
+      runtime.pace();
       slot().value = typeof key === "number" ? new Input(String(key)) : key;
       const flow = body();
       if (flow === Flow.break) break;

@@ -36,13 +36,8 @@ export const bc: Command = (io) => {
   const options = parse(io.args);
   if (options.has("version")) return io.out("bc 1.07.1\n");
   const asked = Number.parseInt(io.env.BC_LINE_LENGTH ?? `${LINE_LENGTH}`, 10) || 0;
-  const warn = (message: string) => io.err(`Runtime warning: ${message}\n`);
-  const machine = new Machine(
-    (text) => io.out(text),
-    warn,
-    asked === 0 || asked > 2 ? asked : LINE_LENGTH,
-    options.has("math"),
-  );
+
+  const machine = new Machine(io, asked === 0 || asked > 2 ? asked : LINE_LENGTH, options.has("math"));
   for (const file of [...options.operands, "-"]) {
     try {
       runSource(io, machine, decode(io.read(file)), file === "-" ? "(standard_in)" : file);

@@ -1,5 +1,7 @@
 // The state of a running bc: variables, functions and the output line.
 
+import type { Invocation } from "../../command.js";
+import { pacer } from "../pacer.js";
 import { Decimal, RuntimeFault, ZERO } from "./decimal.js";
 import { MATH_LIBRARY } from "./math-library.js";
 
@@ -27,15 +29,20 @@ export class Machine {
   readonly functions = new Map<string, BcFunction>();
   /** A call hides the variables that it has its own of, from the functions that it calls too. */
   readonly #values = new Map<string, Decimal | Elements | undefined>();
+  readonly pace: () => void;
   #column = 0;
 
   constructor(
-    private readonly out: (text: string) => void,
-    readonly warn: (message: string) => void,
+    private readonly io: Invocation,
     private readonly lineLength: number,
     private readonly hasMath: boolean,
   ) {
+    this.pace = pacer(io);
     if (hasMath) this.scale = 20;
+  }
+
+  warn(message: string): void {
+    this.io.err(`Runtime warning: ${message}\n`);
   }
 
   get(name: string): Decimal {
@@ -74,6 +81,7 @@ export class Machine {
       this.#values.set(each, arg instanceof Map && !parameters[at]?.startsWith("*") ? new Map(arg) : arg);
     }
     this.functionBase = this.ibase;
+    this.pace();
     try {
       const flow = callee.body();
       return flow instanceof Decimal ? flow : ZERO;
@@ -91,7 +99,7 @@ export class Machine {
       if (this.lineLength > 0 && this.#column === this.lineLength - 1) [result, this.#column] = [`${result}\\\n`, 1];
       result += char;
     }
-    this.out(result);
+    this.io.out(result);
   }
 
   print(value: Decimal, end = ""): void {

@@ -131,6 +131,7 @@ export class StatementReader extends ExpressionReader {
     const body = this.#statement();
     return () => {
       for (start?.(); !test || isTrue(test()); step?.()) {
+        this.machine.pace();
         const flow = body();
         if (flow === "break") break;
         if (flow instanceof Decimal) return flow;

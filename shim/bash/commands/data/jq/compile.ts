@@ -77,6 +77,7 @@ function fold(node: Of<"reduce" | "foreach">, scope: Scope): Filter {
     start(input, env, (first) => {
       let state: Item = inPlace ? shallowCopy(plain(first)) : first;
       const advance = (bound: Env) => {
+        env.context.pace();
         const before = state;
         state = null;
         step(before, bound, (after) => {
@@ -156,6 +157,7 @@ function call({ name, args }: Of<"call">, scope: Scope): Filter {
     };
   const callable = found?.callable ?? fromPrelude(signature);
   return (input, env, emit) => {
+    env.context.pace();
     let inner = env.up(steps);
     for (const filter of filters) inner = inner.with({ filter, env });
     callable.body(input, inner, emit);
@@ -212,7 +214,10 @@ function compile(node: Node, scope: Scope): Filter {
     case "iterate": {
       const target = compile(node.target, scope);
       return (input, env, emit) =>
-        target(input, env, (item) => (!node.optional || isIterable(plain(item))) && iterate(item, emit));
+        target(input, env, (item) => {
+          env.context.pace();
+          if (!node.optional || isIterable(plain(item))) iterate(item, emit);
+        });
     }
     case "array": {
       const items = compile(node.items, scope);

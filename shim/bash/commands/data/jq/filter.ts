@@ -21,6 +21,8 @@ export const plain = (item: Item): Json => (item instanceof Located ? item.value
 /** What a program can see of the world. */
 export interface Context {
   io: Invocation;
+  /** Called at every turn of a loop. */
+  pace(): void;
   /** Undefined when there is no more. */
   nextInput(): Json | undefined;
   position(): { file: string | null; line: number };

@@ -82,10 +82,20 @@ class JsonReader {
     }
   }
 
+  /** jq notices a missing separator only when it has read the value after it. */
+  #unexpected(): never {
+    const char = this.#peek();
+    if (",}".includes(char)) this.#fail("Objects must consist of key:value pairs");
+    if (char === "]") this.#fail("Unmatched ']'");
+    if (!"[{:".includes(char)) this.#value(0);
+    if (char === '"') this.at--;
+    return this.#fail("Expected separator between values");
+  }
+
   /** Takes what follows an item, and says whether another comes. */
   #continues(close: string, missing: string): boolean {
     const char = this.#peek();
-    if (char !== "," && char !== close) this.#fail("Expected separator between values");
+    if (char !== "," && char !== close) this.#unexpected();
     this.at++;
     if (char === "," && this.#peek() === close) this.#fail(missing);
     return char === ",";
@@ -111,7 +121,7 @@ class JsonReader {
     if (this.#opensEmpty("}")) return object;
     do {
       const key = this.#value(depth);
-      if (this.#peek() !== ":") this.#fail("Objects must consist of key:value pairs");
+      if (this.#peek() !== ":") this.#unexpected();
       if (typeof key !== "string") this.#fail("Object keys must be strings");
       this.at++;
       object.set(key, this.#value(depth));

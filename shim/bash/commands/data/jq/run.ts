@@ -1,6 +1,7 @@
 // Runs a jq program over its inputs, whichever format they are read and written in.
 
 import type { Invocation } from "../../command.js";
+import { pacer } from "../pacer.js";
 import { isStackOverflow, SyntaxFault } from "../scanner.js";
 import { streamOf } from "./builtins/control.js";
 import { compileProgram } from "./compile.js";
@@ -32,6 +33,7 @@ function* linesIn(text: string, progress: (at: number) => void): Generator<strin
 }
 
 class Inputs implements Context {
+  readonly pace: () => void;
   missingFile = false;
   #file: string | null = null;
   #text = "";
@@ -45,6 +47,7 @@ class Inputs implements Context {
     private readonly request: Request<JqOptions>,
     private readonly decoder: Decoder,
   ) {
+    this.pace = pacer(io);
     this.#values = request.options.has("slurp") ? this.#slurped() : this.#each();
   }
 
@@ -79,6 +82,7 @@ class Inputs implements Context {
   }
 
   nextInput(): Json | undefined {
+    this.pace();
     return this.#values.next().value;
   }
 

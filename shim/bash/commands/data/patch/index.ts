@@ -1,6 +1,6 @@
 // patch: applies diffs. The `diff` package applies only unified ones, and cannot say which hunks moved or failed.
 
-import { Errno, strerror } from "../../../../protocol/errno.js";
+import { strerror } from "../../../../protocol/errno.js";
 import type { Command } from "../../command.js";
 import { UsageError } from "../../options.js";
 import { fromByteText } from "../byte-text.js";
@@ -14,9 +14,9 @@ export const patch: Command = (io) => {
   const [, source = options.get("input") ?? "-", extra] = options.operands;
   if (extra !== undefined) throw new UsageError(`${extra}: extra operand`);
   const tree = new Tree(io, options.get("directory"), options.has("dryRun"));
-  if (!tree.stat("."))
-    throw new UsageError(`**** Can't change to directory ${options.get("directory")} : No such file or directory`);
   try {
+    if (!tree.stat("."))
+      throw new PatchError(`Can't change to directory ${options.get("directory")} : ${strerror("ENOENT")}`);
     const text = tree.read(source);
     let [seen, clean] = [false, true];
     const verbose = options.has("verbose");
@@ -28,9 +28,9 @@ export const patch: Command = (io) => {
     if (!seen && text !== "") throw new PatchError("Only garbage was found in the patch input.");
     return clean ? 0 : 1;
   } catch (error) {
-    if (error instanceof PatchError) throw new UsageError(`**** ${fromByteText(error.message)}`);
-    if (!(error instanceof Errno) || error.code === "EINTR") throw error;
-    throw new UsageError(`**** Can't open patch file ${source} : ${strerror(error.code)}`);
+    if (error instanceof PatchError) io.fail(`**** ${fromByteText(error.message)}`);
+    else io.failOn(`**** Can't open patch file ${source} `, error);
+    return 2;
   }
 };
 patch.usageStatus = 2;

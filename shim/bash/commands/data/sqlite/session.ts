@@ -1,6 +1,7 @@
 // One run of the sqlite3 shell: its connection, its settings and where its output goes.
 
 import type { Invocation } from "../../command.js";
+import { pacer } from "../pacer.js";
 import { Output } from "../text-io.js";
 import { Connection } from "./connection.js";
 import type { Engine } from "./engine.js";
@@ -87,6 +88,14 @@ export class Session {
     const mounted = file && this.files.mount(this.db.texts(`SELECT ${file}`)[0]?.[0] ?? "", !this.readOnly);
     const result = this.db.query(mounted ? `${before} ${quoteText(mounted)} ${after}` : expandSeries(sql));
     const show = /^explain\s+query\s+plan\b/i.test(sql) ? renderPlan : render;
-    for (const text of show(result, this.format)) this.write(text);
+    for (const text of show({ ...result, rows: this.#paced(result.rows) }, this.format)) this.write(text);
+  }
+
+  *#paced<T>(rows: Iterable<T>): Generator<T> {
+    const pace = pacer(this.io);
+    for (const row of rows) {
+      pace();
+      yield row;
+    }
   }
 }

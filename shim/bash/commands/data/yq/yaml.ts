@@ -1,8 +1,10 @@
 // Between YAML and jq's values.
 
-import { Document, isMap, isScalar, isSeq, parseAllDocuments, type ScalarTag } from "yaml";
+import { Document, isMap, isScalar, isSeq, type Node, parseAllDocuments, type Scalar, visit } from "yaml";
 import { equal, fail, type Json } from "../jq/json.js";
 import { toText } from "../jq/print.js";
+
+const AMBIGUOUS = /^(yes|no|on|off|\d{4}-\d\d-\d\d([T ]\d.*)?|\d+(:[0-5]?\d)+)$/i;
 
 function toJson(value: unknown): Json {
   if (value instanceof Map) return new Map(Array.from(value, ([key, inner]) => [toText(toJson(key)), toJson(inner)]));
@@ -19,6 +21,17 @@ export function* documentsIn(text: string): Generator<Document> {
     yield document.errors[0] ? fail(document.errors[0].message) : document;
 }
 
+/** Quotes the values that a reader of YAML 1.1 would take for something other than strings. */
+function guarded(node: Node, quotes: Scalar.Type = "QUOTE_DOUBLE"): Node {
+  visit(node, {
+    Scalar(place, scalar) {
+      const bare = place !== "key" && (scalar.type ?? "PLAIN") === "PLAIN";
+      if (bare && typeof scalar.value === "string" && AMBIGUOUS.test(scalar.value)) scalar.type = quotes;
+    },
+  });
+  return node;
+}
+
 /** Changes only the nodes that differ, so that the comments, quotes and anchors of the rest stay. */
 function revise(document: Document, node: unknown, old: Json | undefined, value: Json): unknown {
   if (old !== undefined && equal(old, value)) return node;
@@ -30,7 +43,8 @@ function revise(document: Document, node: unknown, old: Json | undefined, value:
     for (const [key, inner] of value) {
       const pair = pairs.get(key);
       if (pair) pair.value = revise(document, pair.value, old.get(key), inner);
-      else if (!old.has(key) || !equal(old.get(key) as Json, inner)) node.add(document.createPair(key, inner));
+      else if (!old.has(key) || !equal(old.get(key) as Json, inner))
+        node.add(document.createPair(key, revise(document, undefined, undefined, inner)));
     }
     return node;
   }
@@ -38,19 +52,10 @@ function revise(document: Document, node: unknown, old: Json | undefined, value:
     node.items = value.map((inner, at) => revise(document, node.items[at], old[at], inner));
     return node;
   }
-  if (isScalar(node) && typeof old === typeof value && typeof value !== "object") return Object.assign(node, { value });
-  return document.createNode(value, { aliasDuplicateObjects: false });
+  if (isScalar(node) && typeof old === typeof value && typeof value !== "object")
+    return guarded(Object.assign(node, { value }));
+  return guarded(document.createNode(value, { aliasDuplicateObjects: false }));
 }
-
-/** Strings that are quoted, since a reader of YAML 1.1 would take them for something else. */
-const AMBIGUOUS: ScalarTag[] = [
-  {
-    tag: "!ambiguous",
-    default: true,
-    test: /^(yes|no|on|off|\d{4}-\d\d-\d\d([T ]\d.*)?|\d+(:[0-5]?\d)+)$/i,
-    resolve: (text) => text,
-  },
-];
 
 export interface YamlStyle {
   indent: number;
@@ -61,10 +66,11 @@ export interface YamlStyle {
 
 /** `source` is the document that `value` was made from, if its form should be kept. */
 export function toYaml(value: Json, { indent, sortKeys, width }: YamlStyle, source?: Document): string {
-  const settings = { aliasDuplicateObjects: false, sortMapEntries: sortKeys, compat: AMBIGUOUS };
+  const settings = { aliasDuplicateObjects: false, sortMapEntries: sortKeys };
   const document = source?.clone() ?? new Document(value, settings);
   if (source)
     document.contents = revise(document, document.contents, contentsOf(source), value) as Document["contents"];
+  else if (document.contents) guarded(document.contents, "QUOTE_SINGLE");
   return document.toString({
     indent,
     lineWidth: width,

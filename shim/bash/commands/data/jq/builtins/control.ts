@@ -11,6 +11,7 @@ function traverse(root: Item, env: Env, next: Filter, visit: (item: Item) => boo
   for (const pending = [root]; pending.length > 0; ) {
     const item = pending.pop() as Item;
     const found: Item[] = [];
+    env.context.pace();
     if (visit(item)) next(item, env, (inner) => found.push(inner));
     while (found.length > 0) pending.push(found.pop() as Item);
   }
@@ -69,10 +70,13 @@ export const controlNatives: Natives = {
         }),
       );
     }),
-  "range/3": generator((_, [start, end, by], emit) => {
+  "range/3": generator((_, [start, end, by], emit, env) => {
     if (typeof start !== "number" || typeof end !== "number" || typeof by !== "number")
       fail("Range bounds must be numeric");
-    for (let value = start; by > 0 ? value < end : by < 0 && value > end; value += by) emit(value);
+    for (let value = start; by > 0 ? value < end : by < 0 && value > end; value += by) {
+      env.context.pace();
+      emit(value);
+    }
   }),
 
   "path/1": (filter) => (input, env, emit) => eachPath(filter, input, env, emit),
