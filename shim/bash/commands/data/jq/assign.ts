@@ -84,7 +84,7 @@ export function stepInPlace(step: Node, compile: (node: Node) => Filter): Filter
     };
   }
   if (step.is !== "pipe" && step.is !== "if") return undefined;
-  const parts = step.is === "pipe" ? [step.left, step.right] : [step.yes, step.no];
+  const parts = step.is === "if" ? [step.yes, step.no] : [step.left, step.right];
   const [first, second] = parts.map((part) => stepInPlace(part, compile));
   if (!first || !second) return undefined;
   if (step.is !== "if") return (input, env, emit) => first(input, env, (state) => second(state, env, emit));

@@ -56,6 +56,7 @@ const listIndexes = (session: Session, [table]: string[]) =>
 const COMMANDS: Record<string, (session: Session, args: string[]) => unknown> = {
   backup,
   bail: (session, args) => Object.assign(session, { bail: flag(args) }),
+  changes: (session, args) => Object.assign(session, { changes: flag(args) }),
   databases: (session) =>
     session.write(
       `main: ${session.path === ":memory:" ? '""' : session.io.path(session.path)} r/${session.readOnly ? "o" : "w"}\n`,
@@ -93,6 +94,7 @@ const COMMANDS: Record<string, (session: Session, args: string[]) => unknown> = 
   system: refuse,
   tables: (session, [pattern]) =>
     listNames(session, "type IN ('table', 'view') AND name NOT LIKE 'sqlite_%' AND name LIKE ?", pattern),
+  timer: (session, args) => Object.assign(session, { timer: flag(args) }),
   // Nothing else can hold a lock, so there is never a wait.
   timeout() {},
   width: ({ format }, args) => Object.assign(format, { widths: args.map((word) => Number(word) || 0) }),

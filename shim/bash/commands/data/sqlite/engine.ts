@@ -28,8 +28,6 @@ type CName =
   | "step"
   | "reset"
   | "finalize"
-  | "changes"
-  | "free"
   | "bind_text"
   | "create_function_v2"
   | `value_${"type" | "blob" | "bytes"}`

@@ -32,6 +32,8 @@ export class Session {
   failed = false;
   bail = false;
   echo = false;
+  timer = false;
+  changes = false;
   readOnly = false;
   /** Set by `.once`. */
   redirectedOnce = false;
@@ -84,11 +86,17 @@ export class Session {
   }
 
   execute(sql: string): void {
+    const start = this.io.now();
     const [before, file, after] = fileClause(sql) ?? [];
     const mounted = file && this.files.mount(this.db.texts(`SELECT ${file}`)[0]?.[0] ?? "", !this.readOnly);
     const result = this.db.query(mounted ? `${before} ${quoteText(mounted)} ${after}` : expandSeries(sql));
     const show = /^explain\s+query\s+plan\b/i.test(sql) ? renderPlan : render;
     for (const text of show({ ...result, rows: this.#paced(result.rows) }, this.format)) this.write(text);
+    if (this.timer) this.write(`Run Time: real ${((this.io.now() - start) / 1000).toFixed(3)}\n`);
+    if (this.changes)
+      this.write(
+        `${this.db.texts("SELECT printf('changes: %d   total_changes: %d', changes(), total_changes())")[0]?.[0]}\n`,
+      );
   }
 
   *#paced<T>(rows: Iterable<T>): Generator<T> {
