@@ -7,7 +7,9 @@ const MAX_DEPTH = 1000;
 const PLAIN_STRING = /[^"\\\0-\x1f]*/y;
 const LITERAL = /[^ \t\r\n"[\]{}:,]*/y;
 const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$/;
-const WORDS = new Map<string, Json>(Object.entries({ true: true, false: false, null: null, nan: NaN, NaN }));
+const WORDS = new Map<string, Json>(
+  Object.entries({ true: true, false: false, null: null, nan: NaN, NaN, Infinity, "-Infinity": -Infinity }),
+);
 
 class JsonReader {
   /** How much has been read. */

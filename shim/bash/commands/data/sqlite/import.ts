@@ -44,7 +44,10 @@ export function importFile(session: Session, args: string[]): void {
   if (separator?.length !== 1 || !newline) throw new SqlError("import needs a column separator of one character");
   // The real shell leaves it so for what is printed afterwards.
   if (format.mode === "csv" && !options.has("csv")) format.newline = newline;
-  const rows = rowsOf(decode(io.read(file)), separator, newline);
+  const text = decode(io.read(file));
+  if (/^(\udcff\udcfe|\udcfe\udcff)/.test(text))
+    throw new SqlError(`${file} is UTF-16: convert it with iconv -f UTF-16 -t UTF-8`);
+  const rows = rowsOf(text, separator, newline);
   for (let left = Number(options.get("skip") ?? 0); left > 0 && !rows.next().done; ) left--;
 
   const table = [...options.all("schema"), name].map(quoteName).join(".");
