@@ -18,7 +18,9 @@ export function readEscape(text: string, index: number, style: EscapeStyle): { c
   form.lastIndex = index;
   const written = form.exec(text)?.[0];
   if (!written) return undefined;
-  const [kind, digits, end] = [written.charAt(0), written.slice(1), form.lastIndex];
+  const kind = written.charAt(0);
+  const digits = written.slice(1);
+  const end = form.lastIndex;
   if (kind === "b") return { char: "\b", end };
   if (kind === "c") return { char: byteChar(digits.toUpperCase().charCodeAt(0) ^ 0x40), end };
   const radix = { x: 16, o: 8, d: 10 }[kind];

@@ -200,7 +200,8 @@ class Translator {
       return `(?:\\${Number(char) + groupsBefore})`;
     }
     const word = wordCharacter(bytes);
-    const [start, end] = [`(?<!${word})(?=${word})`, `(?<=${word})(?!${word})`];
+    const start = `(?<!${word})(?=${word})`;
+    const end = `(?<=${word})(?!${word})`;
     // grep's subject is many lines only for speed: each is a whole subject.
     const eachLine = multiline && !sed;
     const special: Record<string, string> = {

@@ -52,7 +52,8 @@ export function printSums(
   style: { tag: boolean; binary?: boolean; zero?: boolean },
 ): void {
   eachInput(io, operands, (operand) => {
-    const [sum, name] = [digest(io, algorithm, operand), style.zero ? operand : escapeName(operand)];
+    const sum = digest(io, algorithm, operand);
+    const name = style.zero ? operand : escapeName(operand);
     const line = style.tag
       ? `${ALGORITHMS[algorithm][1]} (${name}) = ${sum}`
       : `${sum} ${style.binary ? "*" : " "}${name}`;

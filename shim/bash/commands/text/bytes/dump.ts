@@ -23,7 +23,7 @@ export function repeatWatcher(): (row: Buffer) => "new" | "first" | "further" {
   };
 }
 
-export const isPrintable = (byte: number): boolean => byte >= 0x20 && byte < 0x7f;
+const isPrintable = (byte: number): boolean => byte >= 0x20 && byte < 0x7f;
 
 export const dotted = (bytes: Buffer): string => bytes.toString("latin1").replace(/[^ -~]/g, ".");
 

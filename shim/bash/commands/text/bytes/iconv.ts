@@ -27,8 +27,10 @@ export const iconv = command((io) => {
   const options = parse(io.args);
   if (options.has("list")) return io.out(COMMON_CHARSETS.map((name) => `${name}//\n`).join(""));
   const [target, file] = [options.get("to") ?? "", options.get("output")];
-  const [from, to] = [named(options.get("from") ?? "", "from"), named(target, "to")];
-  const [nearest, ignores] = [/[/,]TRANSLIT/i.test(target), /[/,]IGNORE/i.test(target)];
+  const from = named(options.get("from") ?? "", "from");
+  const to = named(target, "to");
+  const nearest = /[/,]TRANSLIT/i.test(target);
+  const ignores = /[/,]IGNORE/i.test(target);
   const converted = new Collected(io);
   let complaint: string | undefined;
   for (const operand of orStdin(options.operands)) {

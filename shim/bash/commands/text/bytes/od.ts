@@ -124,7 +124,8 @@ export const od = command((io) => {
   withRawOutput(io, (output) => {
     for (const row of rows(io, slice(counted(), offset, end), rowBytes)) {
       const state = all ? "new" : repeats(row);
-      const [label, lines] = [address(offset), state === "new" ? types.map((type) => line(row, type)) : []];
+      const label = address(offset);
+      const lines = state === "new" ? types.map((type) => line(row, type)) : [];
       output.write(
         state === "new" ? `${label}${lines.join(`\n${" ".repeat(label.length)}`)}\n` : state === "first" ? "*\n" : "",
       );

@@ -19,7 +19,8 @@ const parse = optionParser({
 
 export const comm = command((io) => {
   const options = parse(io.args);
-  const [eol, delimiter] = [terminator(options), toRaw(options.get("delimiter") ?? "\t") || "\0"];
+  const eol = terminator(options);
+  const delimiter = toRaw(options.get("delimiter") ?? "\t") || "\0";
   const shown = (["first", "second", "both"] as const).map((column) => !options.has(column));
   const indents = shown.map((_, column) => delimiter.repeat(shown.slice(0, column).filter(Boolean).length));
   const totals: [number, number, number] = [0, 0, 0];

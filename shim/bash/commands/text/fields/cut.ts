@@ -31,7 +31,8 @@ function parseRanges(list: string, ofFields: boolean, complement: boolean): Rang
         `invalid ${ofFields ? "field value" : "byte/character position"} ${curly(item.replace(/^[\d-]*/, "") || item)}`,
       );
     if (item === "-") throw new UsageError("invalid range with no endpoint: -");
-    const [first, last] = [Number(low || (dash && 1)), dash ? Number(high || Infinity) : Number(low)];
+    const first = Number(low || (dash && 1));
+    const last = dash ? Number(high || Infinity) : Number(low);
     if (first === 0) throw new UsageError(`${ofFields ? "fields" : "byte/character positions"} are numbered from 1`);
     if (last < first) throw new UsageError("invalid decreasing range");
     return [first - 1, last];
@@ -50,7 +51,9 @@ function parseRanges(list: string, ofFields: boolean, complement: boolean): Rang
 export const cut = command((io) => {
   const options = parseCut(io.args);
   const [list, other] = [...options.all("bytes"), ...options.all("fields")];
-  const [ofFields, onlyDelimited, eol] = [options.has("fields"), options.has("onlyDelimited"), terminator(options)];
+  const ofFields = options.has("fields");
+  const onlyDelimited = options.has("onlyDelimited");
+  const eol = terminator(options);
   if (list === undefined) throw new UsageError("you must specify a list of bytes, characters, or fields");
   if (other !== undefined) throw new UsageError("only one list may be specified");
   const delimiter = toRaw(options.get("delimiter") ?? "\t") || "\0";
@@ -104,7 +107,8 @@ const DELIMITERS: Record<string, string> = { 0: "", b: "\b", f: "\f", n: "\n", r
 
 export const paste = command((io) => {
   const options = parsePaste(io.args);
-  const [eol, list] = [terminator(options), options.get("delimiters") ?? "\t"];
+  const eol = terminator(options);
+  const list = options.get("delimiters") ?? "\t";
   const delimiters = (toRaw(list).match(/\\?./gs) ?? [""]).map((item) => {
     if (item === "\\") throw new Fatal(`delimiter list ends with an unescaped backslash: ${list}`);
     return item.length > 1 ? (DELIMITERS[item.charAt(1)] ?? item.charAt(1)) : item;

@@ -53,8 +53,11 @@ export const join = command((io) => {
   const options = parse(io.args);
   const operands = twoOperands(options.operands);
   if (operands.every((operand) => operand === "-")) throw new Fatal("both files cannot be standard input");
-  const [eol, separator, format] = [terminator(options), separatorOf(options), outputFields(options)];
-  const [empty, ignoreCase] = [toRaw(options.get("empty") ?? ""), options.has("ignoreCase")];
+  const eol = terminator(options);
+  const separator = separatorOf(options);
+  const format = outputFields(options);
+  const empty = toRaw(options.get("empty") ?? "");
+  const ignoreCase = options.has("ignoreCase");
   const fieldOf = (key: "field1" | "field2") =>
     integer(options.get(key) ?? options.get("field") ?? "1", "invalid field number", 1) - 1;
   const keyFields = [fieldOf("field1"), fieldOf("field2")] as const;

@@ -12,7 +12,8 @@ const parse = optionParser({ bytes: "-b --bytes", spaces: "-s --spaces", width: 
 export const fold = command((io) => {
   const options = parse(io.args);
   const width = integer(options.get("width") ?? "80", "invalid number of columns", 1);
-  const [countsBytes, atSpaces] = [options.has("bytes"), options.has("spaces")];
+  const countsBytes = options.has("bytes");
+  const atSpaces = options.has("spaces");
   const advance = (column: number, char: string): number => {
     if (countsBytes) return column + 1;
     if (char === "\t") return column + 8 - (column % 8);

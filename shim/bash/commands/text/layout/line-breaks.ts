@@ -18,7 +18,9 @@ export const endsWithPeriod = (text: string): boolean => /[.?!][)\]'"]*$/.test(t
 
 /** The cost of starting a line with a word, whatever the line's length. */
 function startCost(words: Word[], index: number): number {
-  const [word, previous, earlier] = [words[index] as Word, words[index - 1], words[index - 2]];
+  const word = words[index] as Word;
+  const previous = words[index - 1];
+  const earlier = words[index - 2];
   let cost = 70 ** 2;
   if (previous && endsWithPeriod(previous.text)) cost += previous.endsSentence ? -(50 ** 2) : 600 ** 2;
   else if (previous && /[!-/:-@[-`{-~]$/.test(previous.text)) cost -= 40 ** 2;

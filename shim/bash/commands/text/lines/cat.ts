@@ -37,7 +37,9 @@ export const cat = command((io) => {
   const ends = options.last("all", "endsAndControls", "ends");
   const tabs = options.last("all", "tabsAndControls", "tabs");
   const controls = options.last("all", "endsAndControls", "tabsAndControls", "controls");
-  const [squeeze, nonblank, numbered] = [options.has("squeeze"), options.has("numberNonblank"), options.has("number")];
+  const squeeze = options.has("squeeze");
+  const nonblank = options.has("numberNonblank");
+  const numbered = options.has("number");
   let number = 0;
   let afterBlank = false;
   for (const block of lineBlocks(io, chunks)) {

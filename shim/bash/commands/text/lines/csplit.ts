@@ -30,7 +30,8 @@ interface Pattern {
 function parsePatterns(words: string[]): Pattern[] {
   const patterns: Pattern[] = [];
   for (const written of words) {
-    const [previous, repeats] = [patterns.at(-1), /^\{(\d+|\*)\}$/.exec(written)?.[1]];
+    const previous = patterns.at(-1);
+    const repeats = /^\{(\d+|\*)\}$/.exec(written)?.[1];
     const [, , source, offset] = /^([/%])(.*)\1([+-]?\d+)?$/s.exec(written) ?? [];
     if (previous && repeats) previous.repeats = repeats === "*" ? Infinity : Number(repeats);
     else if (source !== undefined)

@@ -84,7 +84,8 @@ export const seq = command((io) => {
     return sign + (places > 0 ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits);
   };
   const output = new Output((text) => io.out(text));
-  const [separator, increment] = [options.get("separator") ?? "\n", scale(step, places)];
+  const separator = options.get("separator") ?? "\n";
+  const increment = scale(step, places);
   for (let index = 0, value = scale(first, places); index <= steps; index++, value += increment)
     output.write(show(value) + (index < steps ? separator : "\n"));
   output.flush();

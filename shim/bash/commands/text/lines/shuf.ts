@@ -45,12 +45,10 @@ function itemsOf(io: Invocation, options: ReturnType<typeof parse>): { length: n
 
 export const shuf = command((io) => {
   const options = parse(io.args);
-  const [eol, items, source, repeats] = [
-    terminator(options),
-    itemsOf(io, options),
-    options.get("source"),
-    options.has("repeat"),
-  ];
+  const eol = terminator(options);
+  const items = itemsOf(io, options);
+  const source = options.get("source");
+  const repeats = options.has("repeat");
   const random = source === undefined ? () => io.random() : required(source, () => seededBy(io, source));
   const count = Math.min(
     repeats ? Infinity : items.length,

@@ -102,12 +102,10 @@ function merged(inputs: string[][], compare: (a: number, b: number) => number): 
 
 export const sort = command((io) => {
   const options = parse(io.args);
-  const [eol, keys, unique, list] = [
-    terminator(options),
-    keysOf(io, options),
-    options.has("unique"),
-    options.get("list"),
-  ];
+  const eol = terminator(options);
+  const keys = keysOf(io, options);
+  const unique = options.has("unique");
+  const list = options.get("list");
   const operands =
     list === undefined ? orStdin(options.operands) : splitLines(decode(required(list, () => io.read(list))), "\0");
   const inputs = readInputs(io, operands, eol);

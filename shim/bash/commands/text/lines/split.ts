@@ -117,7 +117,8 @@ export const split = command(async (io) => {
   const [, kind, only, total] = options.get("number")?.match(/^([lr]\/)?(?:(\d+)\/)?(.*)$/s) ?? [];
   const count = total === undefined ? undefined : integer(total, "invalid number of chunks", 1);
   const wanted = only && integer(only, "invalid chunk number", 1, count);
-  const [names, filter] = [suffixes(options, count), options.get("filter")];
+  const names = suffixes(options, count);
+  const filter = options.get("filter");
   try {
     let index = 0;
     for (const piece of count ? inParts(io.read(input), count, kind, eol) : pieces(io, options, input, eol)) {

@@ -83,7 +83,8 @@ function checkOperands(operands: string[], deletes: boolean, squeezes: boolean):
 
 export const tr = command((io) => {
   const options = parse(io.args);
-  const [deletes, squeezes] = [options.has("delete"), options.has("squeeze")];
+  const deletes = options.has("delete");
+  const squeezes = options.has("squeeze");
   checkOperands(options.operands, deletes, squeezes);
   const [first = "", second] = options.operands;
   const listed = expandSet(first);

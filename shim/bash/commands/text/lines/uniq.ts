@@ -51,12 +51,12 @@ function spacingOf(options: UniqOptions): string | undefined {
 export const uniq = command((io) => {
   const options = parse(io.args);
   const [input = "-", target = "-"] = atMost(2, options.operands);
-  const [eol, keyOf, spacing] = [terminator(options), keyReader(options), spacingOf(options)];
-  const [counts, singles, repeats] = [
-    options.has("count"),
-    !options.last("repeated", "allRepeated"),
-    !options.has("unique"),
-  ];
+  const eol = terminator(options);
+  const keyOf = keyReader(options);
+  const spacing = spacingOf(options);
+  const counts = options.has("count");
+  const singles = !options.last("repeated", "allRepeated");
+  const repeats = !options.has("unique");
   withRawOutputTo(io, target === "-" ? undefined : target, (output) => {
     let [first, firstKey, size, printed] = ["", "", 0, false];
     const printFirst = (): void => {

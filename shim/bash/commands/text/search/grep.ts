@@ -39,7 +39,8 @@ class Grep {
   ) {
     const mode = options.last("quiet") ?? options.last("list", "listMissing") ?? options.last("count") ?? "lines";
     const color = choice(options.get("color") || "auto", "--color", ["always", "never", "auto"]);
-    const [before, after] = [contextLength(options, "before"), contextLength(options, "after")];
+    const before = contextLength(options, "before");
+    const after = contextLength(options, "after");
     const shared = {
       matcher: takeMatcher(io, options),
       eol: options.has("nullData") ? "\0" : "\n",

@@ -128,7 +128,9 @@ export const replacer =
 
 /** What `--trim` and `--max-columns` do to a line. */
 export function lineFinisher(options: RgOptions): (text: string, line: { selected: boolean }) => string {
-  const [trim, preview, limit] = [options.has("trim"), options.has("preview"), numberOf(options, "maxColumns")];
+  const trim = options.has("trim");
+  const preview = options.has("preview");
+  const limit = numberOf(options, "maxColumns");
   return (whole, { selected }) => {
     const text = trim ? whole.trimStart() : whole;
     if (!limit || text.length < limit) return text;
