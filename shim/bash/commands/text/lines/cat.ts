@@ -1,7 +1,9 @@
 // cat, tac, rev and tee.
 
+import { isFile } from "../../../../protocol/files.js";
 import { asBuffer, encode } from "../../../text.js";
-import { attempt, command, Fatal } from "../../files/common/errors.js";
+import type { Invocation } from "../../command.js";
+import { attempt, command, Fatal, quietly } from "../../files/common/errors.js";
 import { quoted, quotedIfNeeded } from "../../files/common/quote.js";
 import { optionParser } from "../../options.js";
 import { chomp, decodeBytes, fromRaw, joinedChunks, lineBlocks, mapLines, orStdin, rawBytes, toRaw } from "../input.js";
@@ -27,9 +29,25 @@ function visible(char: string): string {
   return code < 0x20 || code === 0x7f ? `^${String.fromCharCode(code ^ 0x40)}` : char;
 }
 
+/** Passes over the file that is being written, which would never end, unless it is still empty. */
+function* catChunks(io: Invocation, operands: string[]): Generator<Uint8Array> {
+  let started = false;
+  for (const operand of orStdin(operands)) {
+    const stat = io.isOutput(operand) ? quietly(() => io.kernel.call("stat", [io.path(operand), true])) : undefined;
+    if (stat && isFile(stat.mode) && (started || stat.size > 0)) {
+      io.fail(`${quotedIfNeeded(operand)}: input file is output file`);
+      continue;
+    }
+    for (const chunk of joinedChunks(io, [operand])) {
+      started ||= chunk.length > 0;
+      yield chunk;
+    }
+  }
+}
+
 export const cat = command((io) => {
   const options = parseCat(io.args);
-  const chunks = joinedChunks(io, options.operands);
+  const chunks = catChunks(io, options.operands);
   if (options.ordered.every(([key]) => key === "unbuffered")) {
     for (const chunk of chunks) io.out(chunk);
     return;

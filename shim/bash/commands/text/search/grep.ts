@@ -76,6 +76,10 @@ class Grep {
     if (this.#scanning.maxCount === 0 && this.#mode !== "listMissing") return 1;
     const naming = this.options.last("names", "noNames");
     for (const [path, name, walked] of this.#inputs()) {
+      if (this.#mode === "lines" && this.#scanning.maxCount > 1 && this.#isOutput(path)) {
+        this.#complain(`${name}: input file is also the output`);
+        continue;
+      }
       try {
         this.#search(path, name, naming ? naming === "names" : walked || this.options.operands.length > 1);
       } catch (error) {
@@ -119,6 +123,10 @@ class Grep {
   /** What is wrong with an operand is reported when it is read. */
   #modeOf(operand: string): number | undefined {
     return quietly(() => this.io.kernel.call("stat", [this.io.path(operand), true]).mode);
+  }
+
+  #isOutput(operand: string): boolean {
+    return this.io.isOutput(operand) && isFile(this.#modeOf(operand) ?? 0);
   }
 
   #search(operand: string, name: string, named: boolean): void {
@@ -175,9 +183,12 @@ class Grep {
   }
 
   #trouble(name: string, error: unknown): void {
-    const reason = reasonOf(error);
+    this.#complain(`${name}: ${reasonOf(error)}`);
+  }
+
+  #complain(message: string): void {
     this.#troubled = true;
-    if (!this.options.has("silent")) this.#warn(`${name}: ${reason}`);
+    if (!this.options.has("silent")) this.#warn(message);
   }
 }
 
