@@ -28,6 +28,7 @@ export const layouts = {
     const store = join(dir, "node_modules/.pnpm/cofferdam@0/node_modules");
     const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
     for (const name of Object.keys(dependencies)) link(join(MODULES, name), join(store, name));
+    mkdirSync(join(store, "cofferdam/node_modules/.bin"), { recursive: true });
     link(copyPackage(join(store, "cofferdam")), join(dir, "node_modules/cofferdam"));
     return join(dir, "node_modules/cofferdam");
   },

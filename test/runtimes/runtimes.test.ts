@@ -3,6 +3,7 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { entryOf, layouts } from "../isolation/package-copy.js";
 import { installedProject, installInto, ROOT, run } from "../support/installed.js";
 import { rejection, tempDir } from "../support/sandbox.js";
 
@@ -50,10 +51,12 @@ describe.each(["Node 20", "Node 24", "Deno"])("%s", (runtime) => {
     expect(await runOn(runtime, "main-job.mjs", inputFile())).toContain(RESUMED);
   });
 
-  test("runs bash and Python in child processes", async () => {
-    const program = `import { Sandbox } from "cofferdam";
+  test.each(["npm's folders", "pnpm's links"])("runs bash and Python in child processes, with %s", async (layout) => {
+    const entry = layout in layouts ? entryOf(layouts[layout](tempDir())) : "cofferdam";
+    const program = `import { Sandbox } from "${entry}";
       const sandbox = await Sandbox.create({ isolation: "process" });
-      console.log((await sandbox.bash("seq 4 | python3 -c 'import sys; print(sum(map(int, sys.stdin)))'")).stdout);`;
+      const script = "sqlite3 :memory: 'values (4), (6)' | python3 -c 'import sys; print(sum(map(int, sys.stdin)))'";
+      console.log((await sandbox.bash(script)).stdout);`;
     writeFileSync(join(project, "isolated.mjs"), program);
     expect(await runOn(runtime, "isolated.mjs")).toBe("10\n\n");
   });

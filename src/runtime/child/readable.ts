@@ -7,39 +7,40 @@ import { guestFile } from "../guest-files.js";
 
 const readJson = <T>(path: string): T => JSON.parse(readFileSync(path, "utf8")) as T;
 
-/** Where an import of `name` from a file in `folder` leads, before links are followed. */
-function findPackage(name: string, folder: string): string | undefined {
-  const candidate = join(folder, "node_modules", name);
-  if (basename(folder) !== "node_modules" && existsSync(join(candidate, "package.json"))) return candidate;
-  return dirname(folder) === folder ? undefined : findPackage(name, dirname(folder));
+/** Where an import from a file in `folder` looks for a package, nearest first, before links are followed. */
+function placesOf(name: string, folder: string): string[] {
+  const modules = join(folder, "node_modules");
+  const here = basename(folder) !== "node_modules" && existsSync(modules) ? [join(modules, name)] : [];
+  return here.some(isPackage) || dirname(folder) === folder ? here : [...here, ...placesOf(name, dirname(folder))];
 }
+
+const isPackage = (folder: string): boolean => existsSync(join(folder, "package.json"));
+const isBehindLink = (path: string): boolean => realpathSync(path) !== path;
 
 export const guestsFolder = (): string => realpathSync(fileURLToPath(guestFile(".")));
 
-const isBehindLink = (path: string): boolean => realpathSync(path) !== path;
-
-/** The folders of the guests' packages and their dependencies, by the paths at which imports find them. */
-function packageFolders(followLinks: boolean): string[] {
-  const found = new Set<string>();
-  const visit = (names: string[], from: string): void => {
-    for (const name of names) {
-      const folder = findPackage(name, from);
-      if (!folder || found.has(folder)) continue;
-      found.add(folder);
-      const { dependencies = {} } = readJson<{ dependencies?: object }>(join(folder, "package.json"));
-      visit(Object.keys(dependencies), followLinks ? realpathSync(folder) : folder);
-    }
+/** The folders of the guests' packages and their dependencies, and the nearer places where imports find nothing. */
+function findPackages(followLinks: boolean): { folders: string[]; misses: string[] } {
+  const folders = new Set<string>();
+  const misses: string[] = [];
+  const visit = (name: string, from: string): boolean => {
+    const places = placesOf(name, from);
+    const folder = places.find(isPackage);
+    misses.push(...places.filter((place) => !existsSync(place)));
+    if (!folder || folders.has(folder)) return folder !== undefined;
+    folders.add(folder);
+    const { dependencies = {} } = readJson<{ dependencies?: object }>(join(folder, "package.json"));
+    for (const dependency of Object.keys(dependencies)) visit(dependency, followLinks ? realpathSync(folder) : folder);
+    return true;
   };
   const guests = guestsFolder();
-  const names = readJson<string[]>(join(guests, "packages.json"));
-  const missing = names.find((name) => !findPackage(name, guests));
-  if (missing) {
+  for (const name of readJson<string[]>(join(guests, "packages.json"))) {
+    if (visit(name, guests)) continue;
     throw new Error(
-      `${missing} is not in a node_modules folder. Set nodeModulesDir to "auto" in Deno, or nodeLinker to node-modules in Yarn`,
+      `${name} is not in a node_modules folder. Set nodeModulesDir to "auto" in Deno, or nodeLinker to node-modules in Yarn`,
     );
   }
-  visit(names, guests);
-  return [...found];
+  return { folders: [...folders], misses };
 }
 
 function outermost(paths: string[]): string[] {
@@ -48,18 +49,21 @@ function outermost(paths: string[]): string[] {
 }
 
 /** With pnpm or a linked install, a runtime looks through the link first and then loads the real files. */
-export const readablePaths = (): string[] =>
-  outermost(packageFolders(true).flatMap((folder) => [folder, realpathSync(folder)]));
+const withTargets = (folders: string[]): string[] => folders.flatMap((folder) => [folder, realpathSync(folder)]);
+
+export const readableForDeno = (): string[] => outermost(withTargets(findPackages(true).folders));
 
 /**
- * Node must be allowed to read a link in order to follow it, and for a link to a whole node_modules that would open
- * every package. So there it is told not to follow links, unless packages are links too and need that.
+ * Node gives up a search where it may not look, so the misses are readable too. It must also be allowed to read a link
+ * in order to follow it, and for a link to a whole node_modules that would open every package. So there it is told not
+ * to follow links, unless packages are links too and need that.
  */
 export function readableForNode(): { paths: string[]; followLinks: boolean } {
-  const folders = packageFolders(true);
+  const { folders, misses } = findPackages(true);
   const links = folders.map((folder) => dirname(folder)).filter(isBehindLink);
   if (links.length > 0 && !folders.some((folder) => lstatSync(folder).isSymbolicLink())) {
-    return { paths: outermost(packageFolders(false)), followLinks: false };
+    const unfollowed = findPackages(false);
+    return { paths: outermost([...unfollowed.folders, ...unfollowed.misses]), followLinks: false };
   }
-  return { paths: outermost([...readablePaths(), ...links]), followLinks: true };
+  return { paths: outermost([...withTargets(folders), ...misses, ...links]), followLinks: true };
 }

@@ -4,7 +4,7 @@ import { execFile } from "node:child_process";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { readableForNode, readablePaths } from "./readable.js";
+import { readableForDeno, readableForNode } from "./readable.js";
 
 export interface Runtime {
   name: "node" | "deno";
@@ -53,7 +53,7 @@ function deno(executable: string, version: string): Runtime {
   if (!(Number.parseInt(version, 10) >= 2))
     throw new Error(`${executable} is Deno ${version}. Install Deno 2 or later`);
   const run = ["run", "--quiet", "--no-prompt", "--no-config", "--no-lock", "--no-remote", "--node-modules-dir=manual"];
-  const paths = readablePaths();
+  const paths = readableForDeno();
   refuseCharacter(",", paths);
   return {
     name: "deno",
