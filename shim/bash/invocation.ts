@@ -15,23 +15,13 @@ import { runShell } from "./interpreter/run.js";
 import type { Shell } from "./interpreter/shell.js";
 import { checkTime, timeLeftMs } from "./interpreter/signals.js";
 import { descriptorNumber, openForReading } from "./io/files.js";
+import { copyOf, Output, WriteError } from "./io/output.js";
 import { NO_INPUT, nullDevice, Pipe, reading, type Source, writing } from "./io/streams.js";
 import { isOutOfMemory } from "./job.js";
 import { encode } from "./text.js";
 
-/** A command's first writes go out at once, so that they are kept if it is then killed. Later ones are gathered. */
-const EAGER_WRITES = 8;
-const GATHERED_BYTES = 32 * 1024;
-
 /** What these want of `yes` is some answers, and not all that it has to say. */
 const ASKS_QUESTIONS = /^(python3?|rm|cp|mv|ln|find|unzip)$/;
-
-/** Stdout refused a write. It is no `Errno`, which a command would take for a fault of the file that it is reading. */
-class WriteError {
-  constructor(readonly cause: Errno) {}
-}
-
-const copyOf = (data: string | Uint8Array): Buffer => (typeof data === "string" ? encode(data) : Buffer.from(data));
 
 export class ShellInvocation implements Invocation {
   readonly cwd: string;
@@ -39,10 +29,7 @@ export class ShellInvocation implements Invocation {
   readonly job: BashJob;
   status = 0;
   #env: Record<string, string> | undefined;
-  #writes = 0;
-  #text = "";
-  #bytes: Buffer | undefined;
-  #filled = 0;
+  readonly #output: Output;
 
   constructor(
     readonly shell: Shell,
@@ -52,6 +39,7 @@ export class ShellInvocation implements Invocation {
     /** For `declare` and its kin: see `expandDeclarations`. */
     readonly details?: Map<number, Declaration>,
   ) {
+    this.#output = new Output(shell);
     this.cwd = shell.cwd;
     this.kernel = shell.kernel;
     this.job = shell.job.spec;
@@ -100,25 +88,11 @@ export class ShellInvocation implements Invocation {
   }
 
   out(data: string | Uint8Array): void {
-    if (++this.#writes <= EAGER_WRITES || data.length >= GATHERED_BYTES) {
-      this.flush();
-      if (data.length > 0) this.#send(copyOf(data));
-    } else if (typeof data === "string") {
-      if (this.#filled > 0) this.#gather(encode(data));
-      else this.#text += data;
-      if (this.#text.length >= GATHERED_BYTES) this.flush();
-    } else {
-      if (this.#text !== "") this.#gather(encode(this.#takeText()));
-      this.#gather(data);
-    }
+    this.#output.write(data);
   }
 
   flush(): void {
-    if (this.#text !== "") this.#send(encode(this.#takeText()));
-    if (this.#filled === 0) return;
-    const bytes = Buffer.from((this.#bytes as Buffer).subarray(0, this.#filled));
-    this.#filled = 0;
-    this.#send(bytes);
+    this.#output.flush();
   }
 
   err(data: string | Uint8Array): void {
@@ -217,31 +191,6 @@ export class ShellInvocation implements Invocation {
   #sourceOf(source: Source | undefined): Source {
     if (!source) throw new Errno("EBADF");
     return source;
-  }
-
-  #takeText(): string {
-    const text = this.#text;
-    this.#text = "";
-    return text;
-  }
-
-  /** What is given is less than three times `GATHERED_BYTES`, even as encoded text. */
-  #gather(bytes: Uint8Array): void {
-    this.#bytes ??= Buffer.allocUnsafe(4 * GATHERED_BYTES);
-    this.#bytes.set(bytes, this.#filled);
-    this.#filled += bytes.length;
-    if (this.#filled >= GATHERED_BYTES) this.flush();
-  }
-
-  #send(bytes: Uint8Array): void {
-    try {
-      const sink = this.shell.fds.get(1)?.sink;
-      if (!sink) throw new Errno("EBADF");
-      sink.write(bytes);
-    } catch (error) {
-      throw error instanceof Errno && error.code !== "EINTR" ? new WriteError(error) : error;
-    }
-    if (this.#writes > EAGER_WRITES) checkTime(this.shell);
   }
 }
 

@@ -106,6 +106,11 @@ describe("programs", () => {
     expect((await (await create()).bash(script)).stdout).toBe("");
   });
 
+  test("a command under timeout leaves a loop its input", async () => {
+    const script = "seq 2 | while read n; do timeout 20 jq -n $n; done";
+    expect((await (await create()).bash(script)).stdout).toBe("1\n2\n");
+  });
+
   test("xan refuses an option that its subcommand does not have", async () => {
     const { stdout, stderr } = await attempt(await create(), "xan head -l 1; xan count -l 1", { stdin: "a\né\nc\n" });
     expect([stdout, stderr.split("\n")[0]]).toEqual(["a\né\n", "xan: unrecognized option '-l'"]);

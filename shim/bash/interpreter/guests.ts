@@ -5,12 +5,13 @@ import { STDERR, STDOUT } from "../../protocol/process.js";
 import type { Command, Invocation } from "../commands/command.js";
 import { writeFile } from "../file-io.js";
 import { descriptorNumber } from "../io/files.js";
+import { tryStat } from "../io/shell-kernel.js";
 import { singleQuote } from "../syntax/escapes.js";
 import { Killed } from "./control.js";
 import type { Shell } from "./shell.js";
 
 /** These can loop without ever reading or writing, so nothing short of killing their guest would stop them. */
-const LANGUAGES = new Set(["awk", "gawk", "bc", "jq", "sqlite3"]);
+const LANGUAGES = new Set(["awk", "gawk", "mawk", "nawk", "bc", "factor", "jq", "yq", "sqlite3"]);
 
 function spawn(io: Invocation, script: string, timeoutMs?: number) {
   const streams = { inheritStdin: false, stdout: "capture", stderr: "capture" } as const;
@@ -27,8 +28,10 @@ export function inOwnGuest(shell: Shell, name: string): Command | undefined {
     const allowed = io.timeLeftMs() ?? 0;
     spawn(io, "");
     deadline.at += allowed - (io.timeLeftMs() ?? 0);
-    for (const chunk of chunksOf(io.stdin())) io.kernel.call("childInput", [], chunk);
-    const { exitCode, timedOut } = spawn(io, [name, ...io.args].map(singleQuote).join(" "), allowed);
+    const stdin = io.stdin();
+    for (const chunk of chunksOf(stdin)) io.kernel.call("childInput", [], chunk);
+    const { exitCode, timedOut, stdinLeft } = spawn(io, [name, ...io.args].map(singleQuote).join(" "), allowed);
+    if (stdinLeft > 0) io.unread(stdin.subarray(-stdinLeft), true);
     io.out(io.kernel.drain("childOutput", [STDOUT]));
     io.err(io.kernel.drain("childOutput", [STDERR]));
     if (timedOut) throw new Killed(deadline.target, deadline.signal);
@@ -38,7 +41,7 @@ export function inOwnGuest(shell: Shell, name: string): Command | undefined {
 
 /** Python cannot see this shell's descriptors, so it is given each `<(…)` as a file in /tmp. */
 export function withRealFiles(shell: Shell, name: string, command: Command): Command {
-  if (shell.substitutions.length === 0 || !name.startsWith("python")) return command;
+  if (shell.fds.size <= 3 || !name.startsWith("python")) return command;
   return async (io) => {
     const files: string[] = [];
     try {
@@ -52,7 +55,7 @@ export function withRealFiles(shell: Shell, name: string, command: Command): Com
       }
       return await command(io);
     } finally {
-      for (const file of files) io.kernel.call("unlink", [file]);
+      for (const file of files) if (tryStat(io.kernel, file)) io.kernel.call("unlink", [file]);
     }
   };
 }

@@ -3,15 +3,15 @@
 // backslashes from here-documents, elements such as `x=1` from arrays, and the bytes of `$'\xff'`.
 
 import type { Cursor } from "./cursor.js";
-import { DECLARERS, literal, type Redirection, type Word, word } from "./nodes.js";
-import { readParts } from "./parts.js";
+import { type HereDocument, openDocument, readDocument } from "./document.js";
+import { DECLARERS, type Word } from "./nodes.js";
 import { BLANKS, type Position, readWord } from "./word.js";
 
 /** What a mark stands for: neighbouring words, a here-document, or only text. */
 export interface Lifted {
   source: string;
   words?: Word[];
-  document?: Extract<Redirection["target"], { type: "HereDoc" }>;
+  document?: HereDocument;
 }
 
 /** Lone high surrogates, which no text of ours holds. To the parser they are letters like any other. */
@@ -50,7 +50,7 @@ export class Lifter {
   /** For each line of `#text`, the script's line. */
   #lines: number[];
   readonly #open: string[] = [];
-  #documents: Lifted[] = [];
+  readonly #documents: HereDocument[] = [];
   #expecting: Expecting = "command";
   #continues = false;
   /** The mark that the next word joins. */
@@ -106,31 +106,16 @@ export class Lifter {
     cursor.at++;
     const keeps = this.#expecting === "in" || this.#expecting === "pattern" || this.#expecting === "afterPipe";
     this.#emit("\n", keeps ? this.#expecting : "command");
-    for (const item of this.#documents.splice(0)) {
+    for (const document of this.#documents.splice(0)) {
       this.#lines.push(cursor.line);
       // As a comment, so that the text of a function around it can be put together again.
-      this.#text += `#${this.#mark({ source: this.#readDocument(item) })}\n`;
+      this.#text += `#${this.#mark({ source: readDocument(cursor, document, this.inSubstitution) })}\n`;
     }
     this.#lines.push(cursor.line);
     this.#continues = continues;
     if (continues || this.#open.length > 0) return true;
     if (this.inSubstitution) this.#endPiece();
     return this.inSubstitution;
-  }
-
-  /** Fills in the document, and returns it as it was written. */
-  #readDocument({ document }: Lifted): string {
-    if (!document) return "";
-    const { cursor } = this;
-    const { at, line, text } = cursor;
-    const delimiter = document.delimiter.replace(/\W/g, "\\$&");
-    const ending = this.inSubstitution ? "(?:\\n|$|(?=\\)))" : "(?:\\n|$)";
-    const last = cursor.take(new RegExp(`(?<=\\n)${document.stripTabs ? "\\t*" : ""}${delimiter}${ending}`, "g"));
-    if (!last) cursor.at = text.length;
-    const written = text.slice(at, last?.index).replace(/(?<=[^\n])$/, "\n");
-    const body = document.stripTabs ? written.replace(/(^|\n)\t+/g, "$1") : written;
-    document.content = word(document.quoted ? [literal(body)] : readParts(cursor.within(body, line), "document", ""));
-    return written + document.delimiter;
   }
 
   #redirection(): boolean {
@@ -149,14 +134,9 @@ export class Lifter {
         expecting,
       );
     else {
-      const delimiter = source.replace(/\\(.)|['"]/g, "$1");
-      const settings = { delimiter, stripTabs: dash === "-", quoted: delimiter !== source };
-      const item: Lifted = {
-        source: `<${dash}${source}`,
-        document: { type: "HereDoc", content: word([]), ...settings },
-      };
-      this.#documents.push(item);
-      this.#emit(`${fd}<${this.#mark(item)}`, expecting);
+      const document = openDocument(source, dash === "-");
+      this.#documents.push(document);
+      this.#emit(`${fd}<${this.#mark({ source: `<${dash}${source}`, document })}`, expecting);
     }
     return true;
   }

@@ -44,6 +44,10 @@ async function start(io: ShellInvocation, shell: Shell): Promise<number> {
       return io.failOn(shell.file, error).code === "ENOENT" ? 127 : 126;
     }
   }
+  if (shell.file && /^[^\n\0]{0,80}\0/.test(script)) {
+    io.fail(`${shell.file}: cannot execute binary file`);
+    return 126;
+  }
   shell.args = operands;
   // Debian's sh reads escapes in `echo` unasked.
   if (io.name === "sh") shell.setOption("xpg_echo", true);
