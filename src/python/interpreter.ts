@@ -75,12 +75,21 @@ export class Interpreter {
     this.#guest.kill(reason);
   }
 
-  /** The boot belongs to no call. It asks nothing of the sandbox. */
+  /** Ends it and closes its files, during `call` or with the sandbox. */
+  dispose(call = this.#ownCall()): Promise<void> {
+    this.kill();
+    return this.files.closeAll(call);
+  }
+
+  /** For booting and closing, which belong to nobody's call and change nothing in the sandbox. */
+  #ownCall(): Call {
+    const rights = { restricted: true, hooked: false, tools: this.kernel.config.tools };
+    return new Call({ source: "python", timeoutMs: Infinity, owner: this.kernel, scope: undefined, ...rights });
+  }
+
   async #boot(image: Uint8Array | undefined, warm: boolean): Promise<Uint8Array> {
     const { kernel, files } = this;
-    const { tools } = kernel.config;
-    const rights = { restricted: true, hooked: false, tools, owner: kernel, scope: undefined };
-    const call = new Call({ source: "python", timeoutMs: Infinity, ...rights });
+    const call = this.#ownCall();
     const stderr = new Pipe();
     const streams = { stdin: new Pipe(), stdout: DISCARD, stderr, streaming: false };
     const process: Process = { kernel, call, files, cwd: "/", env: {}, ...streams };

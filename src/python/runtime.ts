@@ -82,7 +82,7 @@ export class PythonRuntime {
   async close(): Promise<void> {
     this.bytecode.clear();
     this.packages.clear();
-    for (const interpreter of this.#all) this.#forget(interpreter);
+    await Promise.all([...this.#all].map((interpreter) => this.#discard(interpreter)));
   }
 
   #context(launch: Launch) {
@@ -128,8 +128,8 @@ export class PythonRuntime {
     this.#all.delete(interpreter);
   }
 
-  #discard(interpreter: Interpreter, { call }: Launch): Promise<void> {
+  #discard(interpreter: Interpreter, launch?: Launch): Promise<void> {
     this.#forget(interpreter);
-    return interpreter.files.closeAll(call);
+    return interpreter.dispose(launch?.call);
   }
 }

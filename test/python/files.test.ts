@@ -54,6 +54,14 @@ test("a file left open is flushed at the end of each call, and stays open", asyn
   await run("log.close()");
 });
 
+test("a file that is open for reading shows what was written since", async () => {
+  await box.sandbox.writeFile("growing", "a");
+  expect(await evaluate(box.sandbox, "reader = open('growing', 'rb', buffering=0); reader.read()")).toBe("b'a'");
+  await box.sandbox.bash("printf b >> growing");
+  const code = "import os; seen = reader.read(); os.system('printf c >> growing'); seen + reader.read()";
+  expect(await evaluate(box.sandbox, code)).toBe("b'bc'");
+});
+
 test("a descriptor is stale once its file has been rolled back", async () => {
   await run("ghost = open('ghost', 'wb', buffering=0)", { dryRun: true });
   expect(await errnoOf("ghost.write(b'x')")).toBe("'ESTALE'");

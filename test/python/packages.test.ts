@@ -85,6 +85,13 @@ test("a failure names the package, and runs nothing", async () => {
   }
 });
 
+test("another build of a package in packageDir wins over a download, and keeps its dependencies", async () => {
+  const { python, requests } = await distribution();
+  writeFileSync(join(python.packageDir, "top_pkg-2-py3-none-any.whl"), wheel({ "top.py": "import base; v = -base.v" }));
+  expect(await evaluate(await create({ python }), "import top; top.v", { preloadPackages: ["top-pkg"] })).toBe("-42");
+  expect(requests).toEqual(["/full/base-1-py3-none-any.whl"]);
+});
+
 test("a compiled extension loads with the library that it needs, within the sandbox's limits", async () => {
   const name = "native-1-cp314-cp314-pyemscripten_2026_0_wasm32.whl";
   const bytes = wheel({ "native.so": fixture("native.so"), "libhelper.so": fixture("libhelper.so") });

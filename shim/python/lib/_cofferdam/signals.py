@@ -1,6 +1,7 @@
 """The interrupt that ends a stopped call, and alarms."""
 
 import math
+import os
 import signal
 from types import FrameType
 
@@ -31,5 +32,7 @@ def setitimer(which: int, seconds: float, interval: float = 0.0, /) -> tuple[flo
 
 def install() -> None:
     signal.signal(_STOPPED, _interrupt)
+    # What Linux does with an alarm that nobody handles.
+    signal.signal(signal.SIGALRM, lambda number, _frame: os._exit(128 + number))
     signal.alarm = alarm
     signal.setitimer = setitimer
