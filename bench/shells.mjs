@@ -24,7 +24,9 @@ export function justBash(options = {}, close = () => {}) {
 
 export async function justBashOnAgentFs() {
   const agent = await AgentFS.open({ path: scratchFile() });
-  return justBash({ fs: await agentfs(agent), cwd: "/" }, () => agent.close());
+  // This just-bash asks for two methods that the adapter lacks. No workload here has symlinks or sets times.
+  const fs = Object.assign(await agentfs(agent), { realpath: async (path) => path, utimes: async () => {} });
+  return justBash({ fs, cwd: "/" }, () => agent.close());
 }
 
 /** Gives `work` a new shell, and closes it afterwards. */
