@@ -3,7 +3,8 @@
 //   node scripts/record-cases.mjs test/cases/gnu/text.json
 //
 // Each script runs on this machine, unconfined, in a scratch folder that holds test/cases/fixture.json. Record on
-// Debian 12 as root, with bc, bsdextrautils, dos2unix, file, gawk, jq, patch, ripgrep, tree, unzip, xxd and zip installed.
+// Debian 12 as root, with bc, bsdextrautils, dos2unix, file, gawk, jq, patch, ripgrep, sqlite3, tree, tzdata, unzip, xxd,
+// yq and zip installed.
 
 import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";

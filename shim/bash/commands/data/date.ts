@@ -3,9 +3,9 @@
 import { decode } from "../../text.js";
 import type { Command } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
-import { parseDate } from "./time/parse-date.js";
-import { instantOf, strftime } from "./time/strftime.js";
-import { UTC, zoneOf } from "./time/zone.js";
+import { parseDate } from "../shared/time/parse-date.js";
+import { instantOf, strftime } from "../shared/time/strftime.js";
+import { UTC, zoneOf } from "../shared/time/zone.js";
 
 const parse = optionParser({
   date: "-d --date=",

@@ -2,8 +2,8 @@
 
 import type { Command } from "../command.js";
 import { UsageError } from "../options.js";
-import { compilePosix, RegexError, translatePosix } from "../text/posix-regex.js";
-import { compareText, lengthOf, sliceOf } from "./characters.js";
+import { compareText, lengthOf, sliceOf } from "../shared/characters.js";
+import { compilePosix, RegexError, translatePosix } from "../shared/posix-regex.js";
 
 /** Worked out only when asked for, so that `|` and `&` can leave their other side alone. */
 type Operand = () => string;

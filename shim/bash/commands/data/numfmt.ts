@@ -3,7 +3,7 @@
 import { decode } from "../../text.js";
 import type { Command } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
-import { formatFloat, padText } from "./c-format.js";
+import { formatFloat, padText } from "../shared/c-format.js";
 
 const parse = optionParser({
   from: "--from=",

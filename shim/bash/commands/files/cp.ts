@@ -2,12 +2,12 @@
 
 import type { Invocation } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
+import { attempt, command } from "../shared/errors.js";
+import { quoted } from "../shared/quote.js";
 import { Copier } from "./common/copier.js";
-import { attempt, command } from "./common/errors.js";
 import { ensureFolder, stat } from "./common/fs.js";
 import { choose } from "./common/input.js";
 import { dirName, join, prefixesOf, trimSlashes } from "./common/paths.js";
-import { quoted } from "./common/quote.js";
 import { backupMaker, TARGET_OPTIONS, targets } from "./common/targets.js";
 
 const parse = optionParser({

@@ -4,9 +4,9 @@ import { Buffer } from "node:buffer";
 import { CHUNK_BYTES, isFile, O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_TRUNC } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
-import { command, Fatal, required } from "./common/errors.js";
+import { command, Fatal, required } from "../shared/errors.js";
+import { curly, quoted } from "../shared/quote.js";
 import { probe } from "./common/fs.js";
-import { curly, quoted } from "./common/quote.js";
 import { parseSize } from "./common/sizes.js";
 import { Input, isStream, Output, readAt, STDIN, STDOUT } from "./common/streams.js";
 

@@ -2,9 +2,9 @@
 
 import type { Invocation } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
-import { attempt, command, Fatal } from "./common/errors.js";
+import { attempt, command, Fatal } from "../shared/errors.js";
+import { curly, quotedIfNeeded } from "../shared/quote.js";
 import { aligned } from "./common/format.js";
-import { curly, quotedIfNeeded } from "./common/quote.js";
 import { inBlocks, sizeFormat } from "./common/sizes.js";
 
 const DISK = "cofferdam";

@@ -1,14 +1,14 @@
 // du
 
 import { optionParser, UsageError } from "../options.js";
-import { attempt, command, Fatal, required } from "./common/errors.js";
+import { attempt, command, Fatal, required } from "../shared/errors.js";
+import { curly, quoted, quotedIfNeeded } from "../shared/quote.js";
+import { anyWildcard, matchesTail } from "../shared/wildcard.js";
 import { identityOf } from "./common/fs.js";
 import { choose, readList } from "./common/input.js";
-import { curly, quoted, quotedIfNeeded } from "./common/quote.js";
 import { allocatedBytes, inBlocks, parseSize, sizeFormat } from "./common/sizes.js";
 import { timeFormatter } from "./common/times.js";
 import { type Entry, reportingWalker, walk } from "./common/walk.js";
-import { anyWildcard, matchesTail } from "./common/wildcard.js";
 import { TIME_WORDS } from "./ls/settings.js";
 
 const parse = optionParser({

@@ -3,13 +3,13 @@
 import { S_IFDIR, S_IFREG } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
+import { attempt, command, Fatal, quietly } from "../shared/errors.js";
+import { curly, quoted } from "../shared/quote.js";
 import { idOf } from "./chown.js";
 import { Copier } from "./common/copier.js";
-import { attempt, command, Fatal, quietly } from "./common/errors.js";
 import { chmod, isFolder, probe } from "./common/fs.js";
 import { parseMode } from "./common/modes.js";
 import { dirName } from "./common/paths.js";
-import { curly, quoted } from "./common/quote.js";
 import { Input } from "./common/streams.js";
 import { backupMaker, TARGET_OPTIONS, targets } from "./common/targets.js";
 import { makeFolders } from "./mkdir.js";

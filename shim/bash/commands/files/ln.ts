@@ -3,11 +3,11 @@
 import { isDirectory } from "../../../protocol/files.js";
 import type { Command } from "../command.js";
 import { optionParser } from "../options.js";
-import { attempt, command, Fatal, quietly, refusal, Skip } from "./common/errors.js";
+import { attempt, command, Fatal, quietly, refusal, Skip } from "../shared/errors.js";
+import { quoted, quotedIfNeeded } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
 import { confirm, needOperands } from "./common/input.js";
 import { baseName, canonical, dirName, join, relative } from "./common/paths.js";
-import { quoted, quotedIfNeeded } from "./common/quote.js";
 import { besideOf } from "./common/streams.js";
 import { backupMaker, TARGET_OPTIONS, targets } from "./common/targets.js";
 

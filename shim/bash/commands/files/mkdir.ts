@@ -4,12 +4,12 @@ import { Errno } from "../../../protocol/errno.js";
 import { S_IFDIR } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { optionParser } from "../options.js";
-import { attempt, command, Fatal, quietly, refusal } from "./common/errors.js";
+import { attempt, command, Fatal, quietly, refusal } from "../shared/errors.js";
+import { curly, quoted } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
 import { needOperands } from "./common/input.js";
 import { parseMode } from "./common/modes.js";
 import { prefixesOf } from "./common/paths.js";
-import { curly, quoted } from "./common/quote.js";
 
 /** Makes a folder and those above it, as far as they are missing. Says whether it is there now, or reports why not. */
 export function makeFolders(io: Invocation, path: string, onMade: (path: string) => void): boolean {

@@ -3,10 +3,10 @@
 import { Errno } from "../../../protocol/errno.js";
 import { O_CREAT, O_EXCL } from "../../../protocol/files.js";
 import { optionParser, UsageError } from "../options.js";
-import { command, Fatal, refusal } from "./common/errors.js";
+import { command, Fatal, refusal } from "../shared/errors.js";
+import { curly } from "../shared/quote.js";
 import { mkdir, probe } from "./common/fs.js";
 import { join } from "./common/paths.js";
-import { curly } from "./common/quote.js";
 import { Output } from "./common/streams.js";
 
 const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";

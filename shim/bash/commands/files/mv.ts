@@ -3,12 +3,12 @@
 import { isSymlink } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { optionParser } from "../options.js";
+import { attempt, command, quietly, refusal, Skip } from "../shared/errors.js";
+import { quoted } from "../shared/quote.js";
 import { Copier } from "./common/copier.js";
-import { attempt, command, quietly, refusal, Skip } from "./common/errors.js";
 import { isSameFile, probe, rename, stat } from "./common/fs.js";
 import { confirm } from "./common/input.js";
 import { trimSlashes } from "./common/paths.js";
-import { quoted } from "./common/quote.js";
 import { arrow, backupMaker, clash, TARGET_OPTIONS, targets } from "./common/targets.js";
 import { removeTree } from "./rm.js";
 

@@ -2,11 +2,11 @@
 
 import type { Command } from "../command.js";
 import { optionParser } from "../options.js";
-import { command, reasonOf, required } from "./common/errors.js";
+import { command, reasonOf, required } from "../shared/errors.js";
+import { quotedIfNeeded } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
 import { needOperands } from "./common/input.js";
 import { baseName, canonical, dirName, isWithin, relative } from "./common/paths.js";
-import { quotedIfNeeded } from "./common/quote.js";
 
 const ZERO = { zero: "-z --zero" } as const;
 const endOf = (options: { has(key: "zero"): boolean }): string => (options.has("zero") ? "\0" : "\n");

@@ -4,11 +4,11 @@ import { Errno } from "../../../protocol/errno.js";
 import { isSymlink } from "../../../protocol/files.js";
 import type { Command, Invocation } from "../command.js";
 import { optionParser } from "../options.js";
-import { attempt, quietly, refusal } from "./common/errors.js";
+import { attempt, quietly, refusal } from "../shared/errors.js";
+import { quoted } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
 import { choose, confirm, needOperands } from "./common/input.js";
 import { baseName, prefixesOf } from "./common/paths.js";
-import { quoted } from "./common/quote.js";
 import { type Entry, walk } from "./common/walk.js";
 
 interface Removal {

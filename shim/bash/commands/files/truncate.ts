@@ -2,9 +2,9 @@
 
 import { O_CREAT } from "../../../protocol/files.js";
 import { optionParser, UsageError } from "../options.js";
-import { command, Fatal, refusal, required } from "./common/errors.js";
+import { command, Fatal, refusal, required } from "../shared/errors.js";
+import { curly, quoted } from "../shared/quote.js";
 import { stat } from "./common/fs.js";
-import { curly, quoted } from "./common/quote.js";
 import { BLOCK_BYTES, parseSize } from "./common/sizes.js";
 import { Output } from "./common/streams.js";
 

@@ -7,8 +7,8 @@ import { Errno } from "../../../protocol/errno.js";
 import { NO_BYTES } from "../../../protocol/frame.js";
 import { asBuffer, decode, encode } from "../../text.js";
 import type { Invocation } from "../command.js";
-import { Fatal, reasonOf } from "../files/common/errors.js";
-import { quotedIfNeeded } from "../files/common/quote.js";
+import { Fatal, reasonOf } from "../shared/errors.js";
+import { quotedIfNeeded } from "../shared/quote.js";
 
 export const toRaw = (text: string): string => encode(text).toString("latin1");
 export const rawBytes = (raw: string): Buffer => Buffer.from(raw, "latin1");

@@ -1,8 +1,8 @@
 // awk's built-in functions.
 
-import { lengthOf, sliceOf } from "../characters.js";
-import { strftime } from "../time/strftime.js";
-import { fromCivil, UTC, zoneOf } from "../time/zone.js";
+import { lengthOf, sliceOf } from "../../shared/characters.js";
+import { strftime } from "../../shared/time/strftime.js";
+import { fromCivil, UTC, zoneOf } from "../../shared/time/zone.js";
 import type { Expr } from "./ast.js";
 import type { Compiler } from "./expressions.js";
 import { orderedKeys } from "./order.js";

@@ -3,7 +3,7 @@
 import { decode } from "../../../text.js";
 import type { Command } from "../../command.js";
 import { optionParser, UsageError } from "../../options.js";
-import { RegexError } from "../../text/posix-regex.js";
+import { RegexError } from "../../shared/posix-regex.js";
 import { isStackOverflow, SyntaxFault } from "../scanner.js";
 import { parseProgram } from "./parse.js";
 import { assign, runProgram } from "./run.js";

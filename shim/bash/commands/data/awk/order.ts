@@ -1,7 +1,7 @@
 // The order of an array's elements, for `for (key in array)`, `asort` and `asorti`.
 
 import { encode } from "../../../text.js";
-import { compareText } from "../characters.js";
+import { compareText } from "../../shared/characters.js";
 import type { Runtime } from "./runtime.js";
 import { type AwkArray, Fatal, isNumeric, type Key, parseNumber, toNumber, type Value } from "./values.js";
 

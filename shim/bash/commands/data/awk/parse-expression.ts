@@ -1,7 +1,7 @@
 // Parses awk's expressions.
 
 import { decode, encode } from "../../../text.js";
-import { readEscape } from "../../text/escapes.js";
+import { readEscape } from "../../shared/escapes.js";
 import { Scanner } from "../scanner.js";
 import { type Element, type Expr, isPlace, type Place, type Variable, WHOLE_RECORD } from "./ast.js";
 import { BUILTINS } from "./builtins.js";

@@ -1,6 +1,6 @@
 // awk's built-in functions that take a regular expression.
 
-import { lengthOf } from "../characters.js";
+import { lengthOf } from "../../shared/characters.js";
 import { type Expr, isPlace, WHOLE_RECORD } from "./ast.js";
 import type { Builtin } from "./builtins.js";
 import type { Compiler } from "./expressions.js";

@@ -1,7 +1,7 @@
 // awk's printf and sprintf.
 
-import { type Conversion, formatFloat, formatInteger, padText } from "../c-format.js";
-import { lengthOf, sliceOf } from "../characters.js";
+import { type Conversion, formatFloat, formatInteger, padText } from "../../shared/c-format.js";
+import { lengthOf, sliceOf } from "../../shared/characters.js";
 import { Fatal, isNumeric, toNumber, type Value } from "./values.js";
 
 const DIRECTIVE = /%(?:(\d+)\$)?([-+ #0']*)(\*|\d+)?(?:\.(\*|\d*))?[hlL]*([a-zA-Z%])/g;

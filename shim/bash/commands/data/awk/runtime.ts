@@ -2,7 +2,7 @@
 
 import { Errno, strerror } from "../../../../protocol/errno.js";
 import type { Invocation } from "../../command.js";
-import { compilePosix } from "../../text/posix-regex.js";
+import { compilePosix } from "../../shared/posix-regex.js";
 import { pacer } from "../pacer.js";
 import { formatter, nonFinite } from "./printf.js";
 import type { Reader } from "./reader.js";

@@ -1,6 +1,6 @@
 // The ways that awk cuts text into fields.
 
-import { lengthOf, sliceOf } from "../characters.js";
+import { lengthOf, sliceOf } from "../../shared/characters.js";
 
 /** `separators`, if given, receives what lies between the fields. */
 export type Splitter = (text: string, separators?: string[]) => string[];

@@ -1,6 +1,6 @@
 // awk's values, and how each becomes a number, a string or a truth.
 
-import { compareText } from "../characters.js";
+import { compareText } from "../../shared/characters.js";
 
 /** Ends the program with status 2. */
 export class Fatal extends Error {}

@@ -2,8 +2,8 @@
 
 import type { Buffer } from "node:buffer";
 import { UsageError } from "../../options.js";
-import { compilePosix } from "../../text/posix-regex.js";
-import { fromByteText, splitLines, toByteText } from "../byte-text.js";
+import { fromByteText, splitLines, toByteText } from "../../shared/byte-text.js";
+import { compilePosix } from "../../shared/posix-regex.js";
 import { type Change, findChanges } from "./changes.js";
 import { COLORS, type Comparison, context, ed, type Layout, normal, rcs, unified } from "./formats.js";
 import type { DiffOptions } from "./options.js";

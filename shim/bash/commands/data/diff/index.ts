@@ -6,13 +6,13 @@ import { Errno } from "../../../../protocol/errno.js";
 import { isDirectory, isFile, isSymlink, type Stat } from "../../../../protocol/files.js";
 import { decode } from "../../../text.js";
 import type { Command, Invocation } from "../../command.js";
-import { anyWildcard } from "../../files/common/wildcard.js";
 import { UsageError } from "../../options.js";
-import { bytesOf, toByteText } from "../byte-text.js";
-import { compareText } from "../characters.js";
+import { bytesOf, toByteText } from "../../shared/byte-text.js";
+import { compareText } from "../../shared/characters.js";
+import { strftime } from "../../shared/time/strftime.js";
+import { zoneOf } from "../../shared/time/zone.js";
+import { anyWildcard } from "../../shared/wildcard.js";
 import { statOf } from "../stat-of.js";
-import { strftime } from "../time/strftime.js";
-import { zoneOf } from "../time/zone.js";
 import { Comparer } from "./compare.js";
 import { type DiffOptions, parse } from "./options.js";
 

@@ -1,8 +1,8 @@
 // diff's outputs that show the common lines too: side by side, and merged by `--line-format` and its kin.
 
-import { fromByteText, toByteText } from "../byte-text.js";
-import { formatInteger } from "../c-format.js";
-import { columnsOf } from "../characters.js";
+import { fromByteText, toByteText } from "../../shared/byte-text.js";
+import { formatInteger } from "../../shared/c-format.js";
+import { columnsOf } from "../../shared/characters.js";
 import type { Change } from "./changes.js";
 import { type Comparison, isEmpty } from "./formats.js";
 

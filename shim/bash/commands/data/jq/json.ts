@@ -1,6 +1,6 @@
 // jq's values and their order. Objects are maps, since they keep every key in the order it was added.
 
-import { compareText } from "../characters.js";
+import { compareText } from "../../shared/characters.js";
 
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 export type JsonObject = Map<string, Json>;

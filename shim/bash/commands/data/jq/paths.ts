@@ -1,6 +1,6 @@
 // Reads and changes values by key and by path.
 
-import { lengthOf, sliceOf } from "../characters.js";
+import { lengthOf, sliceOf } from "../../shared/characters.js";
 import { type Emit, type Item, Located, plain } from "./filter.js";
 import { compare, equal, fail, type Json, type JsonObject, typeOf } from "./json.js";
 import { describe } from "./print.js";

@@ -1,6 +1,6 @@
 // Writes JSON as jq does.
 
-import { sliceOf } from "../characters.js";
+import { sliceOf } from "../../shared/characters.js";
 import { type Json, sortedKeys, typeOf } from "./json.js";
 
 export interface Style {

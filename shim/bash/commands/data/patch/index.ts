@@ -3,7 +3,7 @@
 import { strerror } from "../../../../protocol/errno.js";
 import type { Command } from "../../command.js";
 import { UsageError } from "../../options.js";
-import { fromByteText } from "../byte-text.js";
+import { fromByteText } from "../../shared/byte-text.js";
 import { parse } from "./options.js";
 import { PatchError, readPatches } from "./parse.js";
 import { Patcher } from "./patcher.js";

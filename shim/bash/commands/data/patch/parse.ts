@@ -1,6 +1,6 @@
 // Reads unified, context, normal and git diffs out of whatever text surrounds them. All is byte text.
 
-import { splitLines } from "../byte-text.js";
+import { splitLines } from "../../shared/byte-text.js";
 
 /** Ends patch with status 2. */
 export class PatchError extends Error {}

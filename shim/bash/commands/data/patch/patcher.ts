@@ -3,7 +3,7 @@
 import { Errno, strerror } from "../../../../protocol/errno.js";
 import { isFile } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { bytesOf, fromByteText, splitLines, toByteText } from "../byte-text.js";
+import { bytesOf, fromByteText, splitLines, toByteText } from "../../shared/byte-text.js";
 import { contextOf, hunkText, linesOf, reversed, Target } from "./hunks.js";
 import { numberOption, type PatchOptions } from "./options.js";
 import { type FilePatch, type Hunk, PatchError, type Side } from "./parse.js";

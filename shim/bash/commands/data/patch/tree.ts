@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { Errno } from "../../../../protocol/errno.js";
 import type { Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { bytesOf } from "../byte-text.js";
+import { bytesOf } from "../../shared/byte-text.js";
 import { statIfAny } from "../stat-of.js";
 
 export class Tree {

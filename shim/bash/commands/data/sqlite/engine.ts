@@ -9,7 +9,7 @@ import { createRequire } from "node:module";
 import { Script } from "node:vm";
 import { Errno } from "../../../../protocol/errno.js";
 import type { Invocation } from "../../command.js";
-import { toCivil, zoneOf } from "../time/zone.js";
+import { toCivil, zoneOf } from "../../shared/time/zone.js";
 
 /** A file in the instance's memory. */
 export interface MemoryFile {

@@ -3,7 +3,7 @@
 import { Errno } from "../../../../protocol/errno.js";
 import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { compilePosix } from "../../text/posix-regex.js";
+import { compilePosix } from "../../shared/posix-regex.js";
 import type { Connection } from "./connection.js";
 import { tokensOf } from "./script.js";
 

@@ -1,8 +1,8 @@
 // Shows a result in each of the sqlite3 shell's modes.
 
 import { encode } from "../../../text.js";
-import { formatFloat } from "../c-format.js";
-import { lengthOf } from "../characters.js";
+import { formatFloat } from "../../shared/c-format.js";
+import { lengthOf } from "../../shared/characters.js";
 import type { Cell, Result } from "./connection.js";
 import { quoteText } from "./script.js";
 

@@ -3,11 +3,11 @@
 import { Errno } from "../../../../protocol/errno.js";
 import { isDirectory, isFile, isSymlink, O_CREAT, O_TRUNC, S_IFCHR, type Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { quietly, refusal, report, Skip } from "./errors.js";
+import { quietly, refusal, report, Skip } from "../../shared/errors.js";
+import { quoted, quotedIfNeeded } from "../../shared/quote.js";
 import * as fs from "./fs.js";
 import { confirm } from "./input.js";
 import { dirName, join } from "./paths.js";
-import { quoted, quotedIfNeeded } from "./quote.js";
 import { Input, isStream, Output } from "./streams.js";
 import { arrow, type Backup, clash } from "./targets.js";
 import type { Follow } from "./walk.js";

@@ -3,7 +3,7 @@
 import { Errno } from "../../../../protocol/errno.js";
 import { type DirEntry, isDirectory, type Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { quietly, refusal } from "./errors.js";
+import { quietly, refusal } from "../../shared/errors.js";
 import { dirName } from "./paths.js";
 
 export const stat = (io: Invocation, path: string, follow = true): Stat =>

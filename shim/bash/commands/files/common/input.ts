@@ -3,7 +3,7 @@
 import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
 import { UsageError } from "../../options.js";
-import { curly } from "./quote.js";
+import { curly } from "../../shared/quote.js";
 
 export function needOperands(operands: string[], least = 1, most = Number.POSITIVE_INFINITY): string[] {
   const last = operands.at(-1);

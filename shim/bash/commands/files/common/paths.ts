@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { Errno } from "../../../../protocol/errno.js";
 import { isDirectory, isSymlink } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { refusal } from "./errors.js";
+import { refusal } from "../../shared/errors.js";
 
 const MAX_SYMLINKS = 40;
 

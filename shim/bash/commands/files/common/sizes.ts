@@ -2,7 +2,7 @@
 
 import { isSymlink, type Stat } from "../../../../protocol/files.js";
 import type { Options } from "../../options.js";
-import { Fatal } from "./errors.js";
+import { Fatal } from "../../shared/errors.js";
 
 const PREFIXES = "KMGTPE";
 export const BLOCK_BYTES = 4096;

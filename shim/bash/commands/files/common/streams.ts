@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { chunksOf } from "../../../../kernel-client.js";
 import { CHUNK_BYTES, O_CREAT, O_EXCL, O_TRUNC, O_WRONLY } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { quietly } from "./errors.js";
+import { quietly } from "../../shared/errors.js";
 import { rename, stat, unlink } from "./fs.js";
 import { dirName, join } from "./paths.js";
 

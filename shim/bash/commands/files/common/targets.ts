@@ -4,11 +4,11 @@ import { Errno } from "../../../../protocol/errno.js";
 import { isDirectory } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
 import { type Options, UsageError } from "../../options.js";
-import { Fatal, quietly, required } from "./errors.js";
+import { Fatal, quietly, required } from "../../shared/errors.js";
+import { quoted } from "../../shared/quote.js";
 import { isFolder, probe, readdir, rename, stat } from "./fs.js";
 import { choose } from "./input.js";
 import { baseName, dirName, join, trimSlashes } from "./paths.js";
-import { quoted } from "./quote.js";
 
 export const TARGET_OPTIONS = {
   folder: "-t --target-directory=",

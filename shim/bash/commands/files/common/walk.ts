@@ -3,10 +3,10 @@
 import type { Errno } from "../../../../protocol/errno.js";
 import { type DirEntry, isDirectory, isSymlink, S_IFMT, type Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { refusal } from "./errors.js";
+import { refusal } from "../../shared/errors.js";
+import { quoted } from "../../shared/quote.js";
 import { isSameFile, probe, readdir, stat } from "./fs.js";
 import { baseName, join } from "./paths.js";
-import { quoted } from "./quote.js";
 
 /** Which symlinks are followed: none, the one that the walk starts from, or all. */
 export type Follow = "never" | "root" | "always";

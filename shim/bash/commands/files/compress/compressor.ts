@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { isDirectory, isFile, O_CREAT, O_EXCL, O_NOFOLLOW, type Stat } from "../../../../protocol/files.js";
 import type { Command, Invocation } from "../../command.js";
 import { optionParser, UsageError } from "../../options.js";
-import { quietly, reasonOf } from "../common/errors.js";
+import { quietly, reasonOf } from "../../shared/errors.js";
 import * as fs from "../common/fs.js";
 import { baseName, dirName, join } from "../common/paths.js";
 import { Input, isStream, Output, STDIN, STDOUT } from "../common/streams.js";

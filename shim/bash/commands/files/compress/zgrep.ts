@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import type { Command, Invocation } from "../../command.js";
 import { UsageError } from "../../options.js";
-import { reasonOf } from "../common/errors.js";
+import { reasonOf } from "../../shared/errors.js";
 import { Input, STDIN } from "../common/streams.js";
 import { CorruptData, decompress, FORMATS, startsAs } from "./codec.js";
 

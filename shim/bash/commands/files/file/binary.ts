@@ -1,8 +1,8 @@
 // Knows the common binary formats by their first bytes.
 
 import type { Buffer } from "node:buffer";
-import { strftime } from "../../data/time/strftime.js";
-import { UTC } from "../../data/time/zone.js";
+import { strftime } from "../../shared/time/strftime.js";
+import { UTC } from "../../shared/time/zone.js";
 import { gzipHeader } from "../compress/deflate.js";
 
 export interface Kind {

@@ -1,11 +1,11 @@
 // The actions of a `find` expression.
 
 import { encode } from "../../../text.js";
-import { attempt, Fatal, required } from "../common/errors.js";
+import { attempt, Fatal, required } from "../../shared/errors.js";
+import { curly } from "../../shared/quote.js";
 import { rmdir, unlink } from "../common/fs.js";
 import { ask } from "../common/input.js";
 import { dirName } from "../common/paths.js";
-import { curly } from "../common/quote.js";
 import type { Entry } from "../common/walk.js";
 import { compileFormat, compileListing } from "./printf.js";
 import type { Primary, Search, Test } from "./search.js";

@@ -1,6 +1,6 @@
 // Reads a `find` expression into one test.
 
-import { Fatal } from "../common/errors.js";
+import { Fatal } from "../../shared/errors.js";
 import { probe } from "../common/fs.js";
 import type { Entry } from "../common/walk.js";
 import { ACTIONS, print } from "./actions.js";

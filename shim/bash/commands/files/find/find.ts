@@ -1,7 +1,7 @@
 // find
 
-import { command } from "../common/errors.js";
-import { curly } from "../common/quote.js";
+import { command } from "../../shared/errors.js";
+import { curly } from "../../shared/quote.js";
 import { type Follow, type Walker, walk } from "../common/walk.js";
 import { parseExpression } from "./expression.js";
 import { Search } from "./search.js";

@@ -2,12 +2,12 @@
 
 import { isSymlink } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { Fatal } from "../common/errors.js";
+import { Fatal } from "../../shared/errors.js";
+import { escaped } from "../../shared/quote.js";
 import { ESCAPE, padded, unescaped } from "../common/format.js";
 import { probe, readlink } from "../common/fs.js";
 import { modeText, ownerName, typeLetter } from "../common/modes.js";
 import { trimSlashes } from "../common/paths.js";
-import { escaped } from "../common/quote.js";
 import { allocatedBytes } from "../common/sizes.js";
 import { formatTime, listedTime } from "../common/times.js";
 import type { Entry } from "../common/walk.js";

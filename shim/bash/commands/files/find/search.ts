@@ -1,7 +1,7 @@
 // One run of `find`: its command line as it is read, and what the expression has asked for so far.
 
 import type { Invocation } from "../../command.js";
-import { Fatal } from "../common/errors.js";
+import { Fatal } from "../../shared/errors.js";
 import type { Entry, Follow } from "../common/walk.js";
 
 /** Only a test that runs a command answers later. */

@@ -1,16 +1,16 @@
 // The tests and options of a `find` expression.
 
 import { isFile, isSymlink, S_IFDIR, type Stat } from "../../../../protocol/files.js";
-import { RegexError, translatePosix } from "../../text/posix-regex.js";
+import { Fatal, quietly, required } from "../../shared/errors.js";
+import { RegexError, translatePosix } from "../../shared/posix-regex.js";
+import { curly } from "../../shared/quote.js";
+import { wildcard } from "../../shared/wildcard.js";
 import { idOf } from "../chown.js";
-import { Fatal, quietly, required } from "../common/errors.js";
 import { isSameFile, probe, readdir, readlink, stat } from "../common/fs.js";
 import { readList } from "../common/input.js";
 import { parseMode, typeLetter } from "../common/modes.js";
-import { curly } from "../common/quote.js";
 import { parseTime } from "../common/times.js";
 import type { Entry } from "../common/walk.js";
-import { wildcard } from "../common/wildcard.js";
 import { TIME_FIELDS } from "./printf.js";
 import type { Primary, Search } from "./search.js";
 

@@ -2,12 +2,12 @@
 
 import { type DirEntry, isDirectory, isSymlink, S_IFDIR } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { attempt, command } from "../common/errors.js";
+import { attempt, command } from "../../shared/errors.js";
+import { quoted, quotedIfNeeded } from "../../shared/quote.js";
+import { compareVersions } from "../../shared/version-order.js";
 import { identityOf, isFolder, probe, readdir, stat } from "../common/fs.js";
 import { compareNames, join } from "../common/paths.js";
-import { quoted, quotedIfNeeded } from "../common/quote.js";
 import { allocatedBytes } from "../common/sizes.js";
-import { compareVersions } from "../common/version-order.js";
 import { type Item, Renderer } from "./render.js";
 import { readSettings, type Settings } from "./settings.js";
 

@@ -2,7 +2,7 @@
 
 import { isDirectory, isFile, isSymlink, type Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { quietly } from "../common/errors.js";
+import { quietly } from "../../shared/errors.js";
 import { aligned } from "../common/format.js";
 import { probe, readlink } from "../common/fs.js";
 import { modeText, ownerName } from "../common/modes.js";

@@ -2,12 +2,12 @@
 
 import type { Invocation } from "../../command.js";
 import { type Options, optionParser } from "../../options.js";
-import { Fatal } from "../common/errors.js";
+import { Fatal } from "../../shared/errors.js";
+import { curly, escaped, quoted, quotedIfNeeded, withoutControls } from "../../shared/quote.js";
+import { anyWildcard } from "../../shared/wildcard.js";
 import { choose } from "../common/input.js";
-import { curly, escaped, quoted, quotedIfNeeded, withoutControls } from "../common/quote.js";
 import { inBlocks, sizeFormat } from "../common/sizes.js";
 import { timeFormatter } from "../common/times.js";
-import { anyWildcard } from "../common/wildcard.js";
 
 const TABLE = {
   all: "-a --all",

@@ -3,8 +3,8 @@
 import { isDirectory, isFile, type Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
 import type { Options } from "../../options.js";
+import { escaped, withoutControls } from "../../shared/quote.js";
 import { modeText, ownerName } from "../common/modes.js";
-import { escaped, withoutControls } from "../common/quote.js";
 import { formatTime, listedTime } from "../common/times.js";
 
 export const TREE_OPTIONS = {

@@ -5,12 +5,12 @@ import { isDirectory, isFile, isSymlink, type Stat } from "../../../../protocol/
 import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
 import { optionParser } from "../../options.js";
-import { command, Fatal, quietly, required } from "../common/errors.js";
+import { command, Fatal, quietly, required } from "../../shared/errors.js";
+import { compareVersions } from "../../shared/version-order.js";
+import { anyWildcard } from "../../shared/wildcard.js";
 import { identityOf, probe, readdir, readlink } from "../common/fs.js";
 import { choose } from "../common/input.js";
 import { compareNames, join, trimSlashes } from "../common/paths.js";
-import { compareVersions } from "../common/version-order.js";
-import { anyWildcard } from "../common/wildcard.js";
 import { asJson, asText, TREE_OPTIONS, type TreeNode, type TreeOptions } from "./tree-output.js";
 
 const parse = optionParser(TREE_OPTIONS);

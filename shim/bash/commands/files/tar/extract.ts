@@ -2,10 +2,10 @@
 
 import { Errno } from "../../../../protocol/errno.js";
 import { isDirectory, isFile, O_CREAT, O_EXCL, O_TRUNC, type Stat } from "../../../../protocol/files.js";
-import { Fatal, reasonOf, refusal } from "../common/errors.js";
+import { Fatal, reasonOf, refusal } from "../../shared/errors.js";
+import { curly, escaped } from "../../shared/quote.js";
 import * as fs from "../common/fs.js";
 import { trimSlashes } from "../common/paths.js";
-import { curly, escaped } from "../common/quote.js";
 import { Output } from "../common/streams.js";
 import { FILE, FOLDER, HARD_LINK, type Member, SYMLINK } from "./header.js";
 import { type Job, within } from "./job.js";

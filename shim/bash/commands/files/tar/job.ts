@@ -2,15 +2,15 @@
 
 import type { Invocation } from "../../command.js";
 import type { Options } from "../../options.js";
-import { reasonOf, required } from "../common/errors.js";
+import { reasonOf, required } from "../../shared/errors.js";
+import { escaped } from "../../shared/quote.js";
+import { anyWildcard, type Matcher, matchesTail } from "../../shared/wildcard.js";
 import { readdir } from "../common/fs.js";
 import { readList } from "../common/input.js";
 import { permissionText } from "../common/modes.js";
 import { join, trimSlashes } from "../common/paths.js";
-import { escaped } from "../common/quote.js";
 import { STDIN, STDOUT } from "../common/streams.js";
 import { formatTime } from "../common/times.js";
-import { anyWildcard, type Matcher, matchesTail } from "../common/wildcard.js";
 import { HARD_LINK, type Member, SYMLINK } from "./header.js";
 import type { Key } from "./options.js";
 import { compileTransforms, type Transform } from "./transform.js";

@@ -3,11 +3,11 @@
 import { Buffer } from "node:buffer";
 import { isFile, isSymlink, type Stat } from "../../../../protocol/files.js";
 import { UsageError } from "../../options.js";
-import { Fatal, reasonOf, required } from "../common/errors.js";
+import { Fatal, reasonOf, required } from "../../shared/errors.js";
+import { curly, escaped } from "../../shared/quote.js";
 import * as fs from "../common/fs.js";
 import { ownerName, parseMode } from "../common/modes.js";
 import { join, trimSlashes } from "../common/paths.js";
-import { curly, escaped } from "../common/quote.js";
 import { Input } from "../common/streams.js";
 import { parseTime } from "../common/times.js";
 import { type Entry, walk } from "../common/walk.js";

@@ -2,12 +2,12 @@
 
 import { Buffer } from "node:buffer";
 import { isDirectory, isFile, isSymlink, O_RDONLY } from "../../../../protocol/files.js";
-import { Fatal, reasonOf, required } from "../common/errors.js";
+import { Fatal, reasonOf, required } from "../../shared/errors.js";
+import { escaped } from "../../shared/quote.js";
+import { anyWildcard, matchesTail } from "../../shared/wildcard.js";
 import { readlink, stat } from "../common/fs.js";
 import { trimSlashes } from "../common/paths.js";
-import { escaped } from "../common/quote.js";
 import { Input, readAt, STDIN } from "../common/streams.js";
-import { anyWildcard, matchesTail } from "../common/wildcard.js";
 import { CorruptData, decompress, FORMATS, type Format, pieces, startsAs } from "../compress/codec.js";
 import { Extractor } from "./extract.js";
 import { BLOCK, FILE, FOLDER, type Member, readHeader, SYMLINK } from "./header.js";

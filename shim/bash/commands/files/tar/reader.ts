@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { asBuffer } from "../../../text.js";
-import { Fatal } from "../common/errors.js";
+import { Fatal } from "../../shared/errors.js";
 import * as header from "./header.js";
 
 const { BLOCK } = header;

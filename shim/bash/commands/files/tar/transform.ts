@@ -1,7 +1,7 @@
 // The sed expressions of `tar --transform`.
 
 import { UsageError } from "../../options.js";
-import { compilePosix } from "../../text/posix-regex.js";
+import { compilePosix } from "../../shared/posix-regex.js";
 
 /** The scope is GNU's letter: `r` for a member's name, `s` and `h` for the targets of symbolic and hard links. */
 export type Transform = (name: string, scope: "r" | "s" | "h") => string;

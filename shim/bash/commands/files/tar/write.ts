@@ -3,9 +3,9 @@
 import { Buffer } from "node:buffer";
 import { O_CREAT, O_TRUNC } from "../../../../protocol/files.js";
 import { UsageError } from "../../options.js";
-import { Fatal, reasonOf, required } from "../common/errors.js";
+import { Fatal, reasonOf, required } from "../../shared/errors.js";
+import { escaped } from "../../shared/quote.js";
 import { probe, rmdir, unlink } from "../common/fs.js";
-import { escaped } from "../common/quote.js";
 import { humanSize } from "../common/sizes.js";
 import { Input, isStream, Output, Rewrite } from "../common/streams.js";
 import { FORMATS, type Sink, suffixOf } from "../compress/codec.js";

@@ -2,7 +2,7 @@
 
 import { S_IFDIR, S_IFMT, S_IFREG } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { zoneOf } from "../../data/time/zone.js";
+import { zoneOf } from "../../shared/time/zone.js";
 import { modeText } from "../common/modes.js";
 import { formatTime } from "../common/times.js";
 import { DEFLATED, ENCRYPTED, HAS_DESCRIPTOR, modeOf, mtimeOf, STORED, UNIX, type ZipEntry } from "./records.js";

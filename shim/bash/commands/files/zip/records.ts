@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { decode, encode } from "../../../text.js";
-import { fromCivil, toCivil, type Zone } from "../../data/time/zone.js";
+import { fromCivil, toCivil, type Zone } from "../../shared/time/zone.js";
 import { packed } from "../compress/codec.js";
 
 export const LOCAL = 0x04034b50;

@@ -2,15 +2,15 @@
 
 import { isFile, isSymlink, type Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { zoneOf } from "../../data/time/zone.js";
 import { UsageError } from "../../options.js";
-import { quietly } from "../common/errors.js";
+import { quietly } from "../../shared/errors.js";
+import { zoneOf } from "../../shared/time/zone.js";
+import { anyWildcard, wildcard } from "../../shared/wildcard.js";
 import * as fs from "../common/fs.js";
 import { readList } from "../common/input.js";
 import { join } from "../common/paths.js";
 import { STDIN } from "../common/streams.js";
 import { walk } from "../common/walk.js";
-import { anyWildcard, wildcard } from "../common/wildcard.js";
 import { mtimeOf, type ZipEntry } from "./records.js";
 import type { ZipOptions } from "./zip-options.js";
 

@@ -3,11 +3,11 @@
 import { isDirectory, S_IFDIR } from "../../../../protocol/files.js";
 import type { Command, Invocation } from "../../command.js";
 import { optionParser } from "../../options.js";
-import { quietly, reasonOf } from "../common/errors.js";
+import { quietly, reasonOf } from "../../shared/errors.js";
+import { anyWildcard, wildcard } from "../../shared/wildcard.js";
 import { ensureFolder, probe, readdir, withParents } from "../common/fs.js";
 import { baseName, dirName } from "../common/paths.js";
 import { isStream } from "../common/streams.js";
-import { anyWildcard, wildcard } from "../common/wildcard.js";
 import { Archive } from "./archive.js";
 import { counted, infoRow, infoTotals, longTable, shortTable, shownName } from "./listing.js";
 import type { ZipEntry } from "./records.js";

@@ -3,9 +3,9 @@
 import { isFile, isSymlink, S_IFREG } from "../../../../protocol/files.js";
 import { encode } from "../../../text.js";
 import type { Command, Invocation } from "../../command.js";
-import { zoneOf } from "../../data/time/zone.js";
 import { UsageError } from "../../options.js";
-import { quietly, reasonOf } from "../common/errors.js";
+import { quietly, reasonOf } from "../../shared/errors.js";
+import { zoneOf } from "../../shared/time/zone.js";
 import * as fs from "../common/fs.js";
 import { readList } from "../common/input.js";
 import { baseName } from "../common/paths.js";

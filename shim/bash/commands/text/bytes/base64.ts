@@ -3,9 +3,9 @@
 import { Buffer } from "node:buffer";
 import { asBuffer } from "../../../text.js";
 import type { Command } from "../../command.js";
-import { command, Fatal } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
-import { atMost, integer } from "../arguments.js";
+import { atMost, integer } from "../../shared/arguments.js";
+import { command, Fatal } from "../../shared/errors.js";
 import { joinedChunks, sizedBlocks } from "../input.js";
 
 const parse = optionParser({ decode: "-d --decode", ignoreGarbage: "-i --ignore-garbage", wrap: "-w --wrap=" });

@@ -3,9 +3,9 @@
 import { createHash } from "node:crypto";
 import { decode } from "../../../text.js";
 import type { Command, Invocation } from "../../command.js";
-import { command, reasonOf, refusal } from "../../files/common/errors.js";
-import { quotedIfNeeded } from "../../files/common/quote.js";
 import { optionParser, UsageError } from "../../options.js";
+import { command, reasonOf, refusal } from "../../shared/errors.js";
+import { quotedIfNeeded } from "../../shared/quote.js";
 import { eachInput, splitLines } from "../input.js";
 
 const parse = optionParser({

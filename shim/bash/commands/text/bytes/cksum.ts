@@ -1,9 +1,9 @@
 // cksum and sum, the checksums that come with a size.
 
 import type { Invocation } from "../../command.js";
-import { command } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
-import { choice } from "../arguments.js";
+import { choice } from "../../shared/arguments.js";
+import { command } from "../../shared/errors.js";
 import { eachInput } from "../input.js";
 import { ALGORITHMS, type Algorithm, printSums } from "./checksums.js";
 

@@ -3,8 +3,8 @@
 import { Buffer } from "node:buffer";
 import { isFile, isSymlink } from "../../../../protocol/files.js";
 import type { Command, Invocation } from "../../command.js";
-import { attempt, command } from "../../files/common/errors.js";
 import { optionParser, UsageError } from "../../options.js";
+import { attempt, command } from "../../shared/errors.js";
 import { rawBytes } from "../input.js";
 import { overwrite } from "../output.js";
 

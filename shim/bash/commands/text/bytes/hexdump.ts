@@ -2,13 +2,13 @@
 
 import type { Buffer } from "node:buffer";
 import type { Command } from "../../command.js";
-import { command, Fatal } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
-import { byteOffset, MAX_WIDTH } from "../arguments.js";
-import { readEscape } from "../escapes.js";
+import { byteOffset, MAX_WIDTH } from "../../shared/arguments.js";
+import { command, Fatal } from "../../shared/errors.js";
+import { readEscape } from "../../shared/escapes.js";
+import { convert, SPEC } from "../../shared/printf-number.js";
 import { joinedChunks, rawBytes, slice, toRaw } from "../input.js";
 import { withRawOutput } from "../output.js";
-import { convert, SPEC } from "../printf-number.js";
 import { asCharacter, asciiName, dotted, floatOf, integerOf, repeatWatcher, rows, unitAt } from "./dump.js";
 
 const parse = optionParser({

@@ -1,7 +1,7 @@
 // iconv.
 
-import { attempt, command, required } from "../../files/common/errors.js";
 import { optionParser, UsageError } from "../../options.js";
+import { attempt, command, required } from "../../shared/errors.js";
 import { orStdin } from "../input.js";
 import { Collected } from "../output.js";
 import { type Charset, COMMON_CHARSETS, charset, transliterate } from "./charsets.js";

@@ -1,13 +1,13 @@
 // od.
 
 import type { Buffer } from "node:buffer";
-import { command, Fatal } from "../../files/common/errors.js";
-import { curly } from "../../files/common/quote.js";
 import { optionParser } from "../../options.js";
-import { byteOffset, choice, integer, MAX_WIDTH } from "../arguments.js";
+import { byteOffset, choice, integer, MAX_WIDTH } from "../../shared/arguments.js";
+import { command, Fatal } from "../../shared/errors.js";
+import { convert } from "../../shared/printf-number.js";
+import { curly } from "../../shared/quote.js";
 import { joinedChunks, slice } from "../input.js";
 import { withRawOutput } from "../output.js";
-import { convert } from "../printf-number.js";
 import { asCharacter, asciiName, dotted, floatOf, integerOf, repeatWatcher, rows, unitAt } from "./dump.js";
 
 /** The options that stand for a type, by that type. */

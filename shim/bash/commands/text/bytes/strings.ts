@@ -1,11 +1,11 @@
 // strings.
 
-import { attempt, command, Fatal } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
-import { choice, integer } from "../arguments.js";
+import { choice, integer } from "../../shared/arguments.js";
+import { attempt, command, Fatal } from "../../shared/errors.js";
+import { convert } from "../../shared/printf-number.js";
 import { orStdin, recut, toRaw } from "../input.js";
 import { withRawOutput } from "../output.js";
-import { convert } from "../printf-number.js";
 
 const parse = optionParser(
   {

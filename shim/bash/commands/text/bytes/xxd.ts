@@ -2,9 +2,9 @@
 
 import { Buffer } from "node:buffer";
 import type { Invocation } from "../../command.js";
-import { command, Fatal, quietly, reasonOf } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
-import { atMost, byteOffset, MAX_WIDTH } from "../arguments.js";
+import { atMost, byteOffset, MAX_WIDTH } from "../../shared/arguments.js";
+import { command, Fatal, quietly, reasonOf } from "../../shared/errors.js";
 import { checkHeld, slice, splitLines } from "../input.js";
 import { type Output, withRawOutputTo } from "../output.js";
 import { dotted, rows } from "./dump.js";

@@ -1,8 +1,8 @@
 // comm.
 
-import { command } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
-import { terminator, twoOperands } from "../arguments.js";
+import { terminator, twoOperands } from "../../shared/arguments.js";
+import { command } from "../../shared/errors.js";
 import { toRaw } from "../input.js";
 import { withRawOutput } from "../output.js";
 import { ORDER_OPTIONS, OrderCheck, SortedInput } from "./sorted-input.js";

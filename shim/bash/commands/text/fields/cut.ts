@@ -1,9 +1,9 @@
 // cut and paste. As GNU's cut does, `-c` counts bytes.
 
-import { command, Fatal } from "../../files/common/errors.js";
-import { curly } from "../../files/common/quote.js";
 import { optionParser, UsageError } from "../../options.js";
-import { terminator } from "../arguments.js";
+import { terminator } from "../../shared/arguments.js";
+import { command, Fatal } from "../../shared/errors.js";
+import { curly } from "../../shared/quote.js";
 import { chomp, eachInput, mapLines, orStdin, rawLines, requiredLines, toRaw } from "../input.js";
 import { withRawOutput } from "../output.js";
 

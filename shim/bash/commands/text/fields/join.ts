@@ -1,9 +1,9 @@
 // join.
 
-import { command, Fatal } from "../../files/common/errors.js";
-import { curly } from "../../files/common/quote.js";
 import { optionParser } from "../../options.js";
-import { integer, terminator, twoOperands } from "../arguments.js";
+import { integer, terminator, twoOperands } from "../../shared/arguments.js";
+import { command, Fatal } from "../../shared/errors.js";
+import { curly } from "../../shared/quote.js";
 import { foldCase, fromRaw, toRaw } from "../input.js";
 import { withRawOutput } from "../output.js";
 import { ORDER_OPTIONS, OrderCheck, SortedInput } from "./sorted-input.js";

@@ -1,7 +1,7 @@
 // One of the two sorted inputs of comm and join.
 
 import type { Invocation } from "../../command.js";
-import { Fatal } from "../../files/common/errors.js";
+import { Fatal } from "../../shared/errors.js";
 import { requiredLines } from "../input.js";
 import type { Output } from "../output.js";
 

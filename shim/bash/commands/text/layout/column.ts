@@ -1,12 +1,12 @@
 // column, as util-linux has it.
 
 import { decode } from "../../../text.js";
-import { command, Fatal } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
-import { integer } from "../arguments.js";
-import { literalText } from "../char-classes.js";
+import { integer } from "../../shared/arguments.js";
+import { literalText } from "../../shared/char-classes.js";
+import { command, Fatal } from "../../shared/errors.js";
+import { textWidth } from "../../shared/width.js";
 import { eachInput, splitLines } from "../input.js";
-import { textWidth } from "../width.js";
 
 const parse = optionParser({
   table: "-t --table",

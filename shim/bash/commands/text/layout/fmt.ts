@@ -1,9 +1,9 @@
 // fmt.
 
-import { attempt, command } from "../../files/common/errors.js";
-import { quoted } from "../../files/common/quote.js";
 import { optionParser } from "../../options.js";
-import { integer } from "../arguments.js";
+import { integer } from "../../shared/arguments.js";
+import { attempt, command } from "../../shared/errors.js";
+import { quoted } from "../../shared/quote.js";
 import { orStdin, splitLines, toRaw } from "../input.js";
 import { type Output, withRawOutput } from "../output.js";
 import { breakLines, endsWithPeriod, type Word } from "./line-breaks.js";

@@ -1,9 +1,9 @@
 // fold. As GNU's does, it takes each byte for a column.
 
 import { asBuffer } from "../../../text.js";
-import { command } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
-import { integer } from "../arguments.js";
+import { integer } from "../../shared/arguments.js";
+import { command } from "../../shared/errors.js";
 import { eachInput } from "../input.js";
 import { withRawOutput } from "../output.js";
 

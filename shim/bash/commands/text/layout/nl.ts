@@ -1,12 +1,12 @@
 // nl.
 
-import { command } from "../../files/common/errors.js";
-import { curly } from "../../files/common/quote.js";
 import { optionParser, UsageError } from "../../options.js";
-import { integer, MAX_WIDTH } from "../arguments.js";
+import { integer, MAX_WIDTH } from "../../shared/arguments.js";
+import { command } from "../../shared/errors.js";
+import { compilePosix } from "../../shared/posix-regex.js";
+import { convert } from "../../shared/printf-number.js";
+import { curly } from "../../shared/quote.js";
 import { chomp, fromRaw, mapLines, toRaw } from "../input.js";
-import { compilePosix } from "../posix-regex.js";
-import { convert } from "../printf-number.js";
 
 const parse = optionParser({
   body: "-b --body-numbering=",

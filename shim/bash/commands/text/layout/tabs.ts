@@ -1,9 +1,9 @@
 // expand and unexpand.
 
-import { command, Fatal } from "../../files/common/errors.js";
-import { curly } from "../../files/common/quote.js";
 import { optionParser } from "../../options.js";
-import { MAX_WIDTH } from "../arguments.js";
+import { MAX_WIDTH } from "../../shared/arguments.js";
+import { command, Fatal } from "../../shared/errors.js";
+import { curly } from "../../shared/quote.js";
 import { mapLines } from "../input.js";
 
 /** The first stop after a column; nothing past the last of a list. */

@@ -3,12 +3,12 @@
 import { isFile } from "../../../../protocol/files.js";
 import { asBuffer, encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { attempt, command, Fatal, quietly } from "../../files/common/errors.js";
-import { quoted, quotedIfNeeded } from "../../files/common/quote.js";
 import { optionParser } from "../../options.js";
+import { attempt, command, Fatal, quietly } from "../../shared/errors.js";
+import { compilePosix } from "../../shared/posix-regex.js";
+import { quoted, quotedIfNeeded } from "../../shared/quote.js";
 import { chomp, decodeBytes, fromRaw, joinedChunks, lineBlocks, mapLines, orStdin, rawBytes, toRaw } from "../input.js";
 import { Collected } from "../output.js";
-import { compilePosix } from "../posix-regex.js";
 
 const parseCat = optionParser({
   all: "-A --show-all",

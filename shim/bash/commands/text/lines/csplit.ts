@@ -1,13 +1,13 @@
 // csplit.
 
 import { decode, encode } from "../../../text.js";
-import { command, Fatal, required } from "../../files/common/errors.js";
-import { curly, quoted, quotedIfNeeded } from "../../files/common/quote.js";
 import { optionParser, UsageError } from "../../options.js";
-import { integer } from "../arguments.js";
+import { integer } from "../../shared/arguments.js";
+import { command, Fatal, required } from "../../shared/errors.js";
+import { compilePosix } from "../../shared/posix-regex.js";
+import { numberFormat } from "../../shared/printf-number.js";
+import { curly, quoted, quotedIfNeeded } from "../../shared/quote.js";
 import { chomp } from "../input.js";
-import { compilePosix } from "../posix-regex.js";
-import { numberFormat } from "../printf-number.js";
 
 const parse = optionParser({
   suffixFormat: "-b --suffix-format=",

@@ -4,10 +4,10 @@ import { Buffer } from "node:buffer";
 import { CHUNK_BYTES, isFile, O_RDONLY } from "../../../../protocol/files.js";
 import { asBuffer } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { command, Fatal, quietly, refusal } from "../../files/common/errors.js";
-import { quoted } from "../../files/common/quote.js";
 import { type Options, optionParser } from "../../options.js";
-import { amount, terminator } from "../arguments.js";
+import { amount, terminator } from "../../shared/arguments.js";
+import { command, Fatal, quietly, refusal } from "../../shared/errors.js";
+import { quoted } from "../../shared/quote.js";
 import { checkHeld, countByte, orStdin } from "../input.js";
 
 const SHARED = {

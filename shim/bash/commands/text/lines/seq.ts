@@ -1,11 +1,11 @@
 // seq. Numbers are integers scaled by a power of ten, so that no step is rounded.
 
-import { command, Fatal } from "../../files/common/errors.js";
-import { curly } from "../../files/common/quote.js";
 import { optionParser, UsageError } from "../../options.js";
-import { atMost } from "../arguments.js";
+import { atMost } from "../../shared/arguments.js";
+import { command, Fatal } from "../../shared/errors.js";
+import { numberFormat } from "../../shared/printf-number.js";
+import { curly } from "../../shared/quote.js";
 import { Output } from "../output.js";
-import { numberFormat } from "../printf-number.js";
 
 const parse = optionParser(
   { format: "-f --format=", separator: "-s --separator=", equalWidth: "-w --equal-width" },

@@ -2,10 +2,10 @@
 
 import { createHash } from "node:crypto";
 import type { Invocation } from "../../command.js";
-import { command, Fatal, required } from "../../files/common/errors.js";
-import { curly, quotedIfNeeded } from "../../files/common/quote.js";
 import { optionParser, UsageError } from "../../options.js";
-import { atMost, integer, terminator } from "../arguments.js";
+import { atMost, integer, terminator } from "../../shared/arguments.js";
+import { command, Fatal, required } from "../../shared/errors.js";
+import { curly, quotedIfNeeded } from "../../shared/quote.js";
 import { slice, splitLines, toRaw } from "../input.js";
 import { withRawOutputTo } from "../output.js";
 

@@ -1,8 +1,8 @@
 // sort's keys: which part of a line each is, and how two of them compare.
 
-import { Fatal } from "../../files/common/errors.js";
-import { curly } from "../../files/common/quote.js";
-import { compareVersions } from "../../files/common/version-order.js";
+import { Fatal } from "../../shared/errors.js";
+import { curly } from "../../shared/quote.js";
+import { compareVersions } from "../../shared/version-order.js";
 import { foldCase } from "../input.js";
 
 export type KeyValue = string | number | bigint | [rank: number, value: number | bigint];

@@ -3,10 +3,10 @@
 import { strerror } from "../../../../protocol/errno.js";
 import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { command, Fatal, refusal, required } from "../../files/common/errors.js";
-import { curly, quoted, quotedIfNeeded } from "../../files/common/quote.js";
 import { optionParser } from "../../options.js";
-import { choice, terminator } from "../arguments.js";
+import { choice, terminator } from "../../shared/arguments.js";
+import { command, Fatal, refusal, required } from "../../shared/errors.js";
+import { curly, quoted, quotedIfNeeded } from "../../shared/quote.js";
 import { checkHeld, fromRaw, orStdin, splitLines, toRaw } from "../input.js";
 import { withRawOutputTo } from "../output.js";
 import { compareValues, type Key, type KeyValue, parseKey } from "./sort-keys.js";

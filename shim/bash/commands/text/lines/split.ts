@@ -2,10 +2,10 @@
 
 import type { Buffer } from "node:buffer";
 import type { Invocation } from "../../command.js";
-import { command, Fatal, reasonOf, required } from "../../files/common/errors.js";
-import { curly, quoted, quotedIfNeeded } from "../../files/common/quote.js";
 import { optionParser, UsageError } from "../../options.js";
-import { amount, atMost, integer } from "../arguments.js";
+import { amount, atMost, integer } from "../../shared/arguments.js";
+import { command, Fatal, reasonOf, required } from "../../shared/errors.js";
+import { curly, quoted, quotedIfNeeded } from "../../shared/quote.js";
 import { rawBytes, recut, sizedBlocks, toRaw } from "../input.js";
 
 const parse = optionParser(

@@ -1,11 +1,11 @@
 // tr. As GNU's does, it works on bytes.
 
-import { command, Fatal } from "../../files/common/errors.js";
-import { curly } from "../../files/common/quote.js";
 import { optionParser, UsageError } from "../../options.js";
-import { atMost } from "../arguments.js";
-import { classMembers } from "../char-classes.js";
-import { readEscape } from "../escapes.js";
+import { atMost } from "../../shared/arguments.js";
+import { classMembers } from "../../shared/char-classes.js";
+import { command, Fatal } from "../../shared/errors.js";
+import { readEscape } from "../../shared/escapes.js";
+import { curly } from "../../shared/quote.js";
 import { toRaw } from "../input.js";
 
 const parse = optionParser(

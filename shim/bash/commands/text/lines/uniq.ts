@@ -1,8 +1,8 @@
 // uniq.
 
-import { command } from "../../files/common/errors.js";
 import { optionParser, UsageError } from "../../options.js";
-import { atMost, choice, integer, terminator } from "../arguments.js";
+import { atMost, choice, integer, terminator } from "../../shared/arguments.js";
+import { command } from "../../shared/errors.js";
 import { foldCase, requiredLines } from "../input.js";
 import { withRawOutputTo } from "../output.js";
 

@@ -4,11 +4,11 @@ import { isAscii } from "node:buffer";
 import { isFile } from "../../../../protocol/files.js";
 import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { command, quietly, refusal, required } from "../../files/common/errors.js";
-import { quoted, quotedIfNeeded } from "../../files/common/quote.js";
 import { optionParser } from "../../options.js";
+import { command, quietly, refusal, required } from "../../shared/errors.js";
+import { quoted, quotedIfNeeded } from "../../shared/quote.js";
+import { charWidth } from "../../shared/width.js";
 import { countByte, decoderFor, inCLocale, orStdin, splitLines, wholeCharacters } from "../input.js";
-import { charWidth } from "../width.js";
 
 const COLUMNS = ["lines", "words", "chars", "bytes", "longest"] as const;
 type Column = (typeof COLUMNS)[number];

@@ -2,9 +2,9 @@
 
 import { decode, encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { Fatal, required } from "../../files/common/errors.js";
-import { anyWildcard, matchesTail } from "../../files/common/wildcard.js";
 import { optionParser, UsageError } from "../../options.js";
+import { Fatal, required } from "../../shared/errors.js";
+import { anyWildcard, matchesTail } from "../../shared/wildcard.js";
 import { decoderFor, inCLocale, splitLines } from "../input.js";
 import { Matcher } from "./matcher.js";
 import type { Part } from "./printer.js";

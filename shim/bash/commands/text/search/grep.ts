@@ -3,8 +3,8 @@
 import { isDirectory, isFile } from "../../../../protocol/files.js";
 import { asBuffer } from "../../../text.js";
 import type { Command, Invocation } from "../../command.js";
-import { command, quietly, reasonOf, refusal } from "../../files/common/errors.js";
-import { choice } from "../arguments.js";
+import { choice } from "../../shared/arguments.js";
+import { command, quietly, reasonOf, refusal } from "../../shared/errors.js";
 import { decoderFor, inCLocale, recut } from "../input.js";
 import { Output } from "../output.js";
 import {

@@ -1,8 +1,8 @@
 // A search's patterns as one regular expression.
 
-import { Fatal } from "../../files/common/errors.js";
-import { LongestRegExp } from "../longest-regexp.js";
-import { RegexError, translatePosix, wordCharacter } from "../posix-regex.js";
+import { Fatal } from "../../shared/errors.js";
+import { LongestRegExp } from "../../shared/longest-regexp.js";
+import { RegexError, translatePosix, wordCharacter } from "../../shared/posix-regex.js";
 import { type PerlSyntax, translatePerl } from "./perl-regex.js";
 import { anyString } from "./string-tree.js";
 

@@ -6,7 +6,7 @@ import picomatch from "picomatch";
 import type { DirEntry } from "../../../../protocol/files.js";
 import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { quietly } from "../../files/common/errors.js";
+import { quietly } from "../../shared/errors.js";
 import { readLines } from "./grep-options.js";
 import type { RgOptions } from "./rg-options.js";
 import { fileTypes, globsOf } from "./rg-types.js";

@@ -5,7 +5,7 @@ import { TextDecoder } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { Errno } from "../../../../protocol/errno.js";
 import type { Invocation } from "../../command.js";
-import { Fatal } from "../../files/common/errors.js";
+import { Fatal } from "../../shared/errors.js";
 import type { RgOptions } from "./rg-options.js";
 
 function markedEncoding([first, second, third]: Uint8Array): string | undefined {

@@ -1,8 +1,8 @@
 // ripgrep's command line.
 
 import type { Invocation } from "../../command.js";
-import { Fatal } from "../../files/common/errors.js";
 import { optionParser } from "../../options.js";
+import { Fatal } from "../../shared/errors.js";
 import { readLines } from "./grep-options.js";
 import { type Found, Matcher } from "./matcher.js";
 import type { Part } from "./printer.js";

@@ -1,6 +1,6 @@
 // The file types that `rg -t` knows.
 
-import { Fatal } from "../../files/common/errors.js";
+import { Fatal } from "../../shared/errors.js";
 
 /** A word that starts with a dot is an ending; any other is a glob. */
 const TYPES: Record<string, string> = {

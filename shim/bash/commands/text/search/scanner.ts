@@ -1,7 +1,7 @@
 // Finds the selected lines of one input, and the context around them.
 
 import { encode } from "../../../text.js";
-import { Fatal } from "../../files/common/errors.js";
+import { Fatal } from "../../shared/errors.js";
 import type { Matcher } from "./matcher.js";
 
 export interface Line {

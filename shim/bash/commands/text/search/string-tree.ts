@@ -1,7 +1,7 @@
 // A list of strings as one regular expression that shares their common starts, so that thousands cost little more than
 // one. It prefers the longest.
 
-import { literal } from "../char-classes.js";
+import { literal } from "../../shared/char-classes.js";
 
 /** Each of `strings` is characters, and all agree up to `depth`. */
 function branches(strings: string[][], depth: number): string {

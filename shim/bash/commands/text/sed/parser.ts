@@ -1,8 +1,8 @@
 // Reads a sed script into instructions.
 
 import { decode, encode } from "../../../text.js";
-import { Fatal } from "../../files/common/errors.js";
-import { compilePosix, RegexError, translatePosix } from "../posix-regex.js";
+import { Fatal } from "../../shared/errors.js";
+import { compilePosix, RegexError, translatePosix } from "../../shared/posix-regex.js";
 import type { Address, Instruction } from "./program.js";
 import { parseReplacement } from "./replacement.js";
 import { resolveEscapes, type ScriptPiece, ScriptReader } from "./script-reader.js";

@@ -1,6 +1,6 @@
 // sed's `s` command: reading a replacement, and applying it.
 
-import { readEscape } from "../escapes.js";
+import { readEscape } from "../../shared/escapes.js";
 import type { ReplacementPart, Substitution } from "./program.js";
 
 export function parseReplacement(text: string): ReplacementPart[] {

@@ -1,7 +1,7 @@
 // The words of a sed script, and errors that say where in it they are.
 
-import { Fatal } from "../../files/common/errors.js";
-import { readEscape } from "../escapes.js";
+import { Fatal } from "../../shared/errors.js";
+import { readEscape } from "../../shared/escapes.js";
 
 export interface ScriptPiece {
   text: string;

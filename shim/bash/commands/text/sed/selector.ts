@@ -1,6 +1,6 @@
 // Which lines a sed instruction applies to.
 
-import { Fatal } from "../../files/common/errors.js";
+import { Fatal } from "../../shared/errors.js";
 import type { Address, Instruction } from "./program.js";
 
 export interface Position {

@@ -2,7 +2,7 @@
 
 import { decode, encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { quietly, refusal, required } from "../../files/common/errors.js";
+import { quietly, refusal, required } from "../../shared/errors.js";
 import { Collected } from "../output.js";
 import type { Instruction } from "./program.js";
 import { LineReader, LineWriter } from "./streams.js";

@@ -1,6 +1,6 @@
 // Built-in functions on arrays and objects.
 
-import { lengthOf } from "../../characters.js";
+import { lengthOf } from "../../../shared/characters.js";
 import { collect, plain } from "../filter.js";
 import { compare, equal, fail, isTrue, type Json, type JsonObject, objectOf, sortedKeys, typeOf } from "../json.js";
 import { refuse, sum } from "../operators.js";

@@ -1,7 +1,7 @@
 // Built-in functions on times. A broken-down time is an array, as in C's `struct tm`.
 
-import { COMPOSITES, strftime } from "../../time/strftime.js";
-import { fromCivil, MONTHS, toCivil, UTC, WEEKDAYS, type Zone, zoneOf } from "../../time/zone.js";
+import { COMPOSITES, strftime } from "../../../shared/time/strftime.js";
+import { fromCivil, MONTHS, toCivil, UTC, WEEKDAYS, type Zone, zoneOf } from "../../../shared/time/zone.js";
 import { type Env, plain } from "../filter.js";
 import { fail, type Json } from "../json.js";
 import { asNumber, asText, generator, type Native, type Natives, pure } from "./native.js";

@@ -1,7 +1,7 @@
 // Built-in functions on regular expressions, whose Oniguruma syntax is turned into JavaScript's.
 
-import { classMembers } from "../../../text/char-classes.js";
-import { lengthOf } from "../../characters.js";
+import { classMembers } from "../../../shared/char-classes.js";
+import { lengthOf } from "../../../shared/characters.js";
 import { collect, plain } from "../filter.js";
 import { fail, type Json, type JsonObject, objectOf } from "../json.js";
 import { add } from "../operators.js";

@@ -1,8 +1,8 @@
 // Telling a refused system call, which a command reports and survives, from whatever must end it.
 
-import { Errno, strerror } from "../../../../protocol/errno.js";
-import type { Command, Invocation } from "../../command.js";
-import { HelpRequest, UsageError } from "../../options.js";
+import { Errno, strerror } from "../../../protocol/errno.js";
+import type { Command, Invocation } from "../command.js";
+import { HelpRequest, UsageError } from "../options.js";
 
 /** For a `catch`: the refusal. Anything else is thrown again. */
 export function refusal(error: unknown): Errno {

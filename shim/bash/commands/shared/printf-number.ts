@@ -1,7 +1,7 @@
 // Conversions of C's printf as users write them, for the commands that take a format.
 
-import { formatFloat, formatInteger, padText } from "../data/c-format.js";
 import { MAX_WIDTH } from "./arguments.js";
+import { formatFloat, formatInteger, padText } from "./c-format.js";
 
 /** What stands between `%` and the conversion's letter. */
 export const SPEC = "[-+ #0']*\\d*(?:\\.\\d*)?";

@@ -1,8 +1,8 @@
 // The checks of operands and option values that many commands share.
 
-import { Fatal } from "../files/common/errors.js";
-import { curly } from "../files/common/quote.js";
 import { UsageError } from "../options.js";
+import { Fatal } from "./errors.js";
+import { curly } from "./quote.js";
 
 export function atMost(count: number, operands: string[]): string[] {
   const extra = operands[count];

@@ -1,7 +1,7 @@
 // The text commands under permission rules, hooks and limits.
 
 import { describe, expect, test } from "vitest";
-import { attempt, create } from "../support/sandbox.js";
+import { attempt, create } from "../../support/sandbox.js";
 
 const files = {
   "/data/a.txt": "needle a\n",

@@ -1,6 +1,6 @@
 // The ways in which GNU's tools quote a file's name.
 
-import { encode } from "../../../text.js";
+import { encode } from "../../text.js";
 
 const LETTERS: Record<string, string> = {
   "\x07": "a",

@@ -5,7 +5,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { attempt, create, tempDir } from "../support/sandbox.js";
+import { attempt, create, tempDir } from "../../support/sandbox.js";
 
 const host = (cwd, script, input?) =>
   execFileSync("bash", ["-ec", script], { cwd, input, maxBuffer: 1 << 26, env: { ...process.env, LC_ALL: "C.UTF-8" } });

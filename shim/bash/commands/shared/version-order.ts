@@ -1,6 +1,6 @@
 // The order of `ls -v`, in which numbers in names count as numbers.
 
-import { compareNames } from "./paths.js";
+import { compareText } from "./characters.js";
 
 const SUFFIX = /(?<!^)(\.[A-Za-z~][A-Za-z0-9~]*)+$/;
 
@@ -25,4 +25,4 @@ export const compareVersions = (a: string, b: string): number =>
   rank(a) - rank(b) ||
   compareStems(a.replace(SUFFIX, ""), b.replace(SUFFIX, "")) ||
   compareStems(a, b) ||
-  compareNames(a, b);
+  compareText(a, b);
