@@ -7,7 +7,7 @@ import { isMainThread, parentPort, workerData } from "node:worker_threads";
 import { confine, deno } from "./confinement.js";
 import { heapCheck } from "./heap-check.js";
 import { CHUNK_BYTES } from "./protocol/files.js";
-import { AWAKE, GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "./protocol/mailbox.js";
+import { AWAKE, AWAY, BLOCKED, GUEST, KERNEL, Mailbox, SPINNING, TURN, WAITING } from "./protocol/mailbox.js";
 import { LENGTH_BYTES, NODE_FD, withLength } from "./protocol/pipe.js";
 
 /** Sends one frame and blocks until the answering frame is there. */
@@ -26,8 +26,8 @@ function threadLink({ mailbox: memory, maxHeapBytes }: ThreadData): Link {
   const mailbox = new Mailbox(memory);
   const { control } = mailbox;
 
-  function awaitTurn(): void {
-    if (Atomics.load(control, MAY_SPIN) === 1) {
+  function awaitTurn(spins: boolean): void {
+    if (spins) {
       const until = performance.now() + SPIN_MS;
       do {
         for (let spin = 0; spin < 64; spin++) if (Atomics.load(control, TURN) === GUEST) return;
@@ -38,8 +38,10 @@ function threadLink({ mailbox: memory, maxHeapBytes }: ThreadData): Link {
 
   function takeTurns(): void {
     Atomics.store(control, TURN, KERNEL);
-    if (Atomics.load(control, WATCHED) === 0) parentPort?.postMessage(null);
-    awaitTurn();
+    const waiting = Atomics.load(control, WAITING);
+    if (waiting === AWAY) parentPort?.postMessage(null);
+    else if (waiting === BLOCKED) Atomics.notify(control, TURN);
+    awaitTurn(waiting === SPINNING);
     Atomics.store(control, AWAKE, 1);
   }
 

@@ -40,7 +40,7 @@ const assign = await medians(
     process: () => timed(() => python(confined, "x = 1"), undefined, 300),
     pyodide: () => timed(() => pyodide.runPython("x = 1"), undefined, 300),
   },
-  { rounds: 9, warmups: 3 },
+  { rounds: 15, warmups: 10 },
 );
 compare('warm `executePython("x = 1")`', assign.ours, "bare `runPython`", assign.pyodide, { within: 5 });
 compare("the same, process isolation", assign.process, "bare `runPython`", assign.pyodide);
@@ -73,11 +73,14 @@ for (const [work, code, total] of [
   ["Python writes and reads 100 MB", LARGE, 1e8],
 ]) {
   const tidy = "import os\nif os.path.exists('large'): os.remove('large')";
-  const io = await medians({
-    ours: () => timed(() => python(sandbox, code), String(total)).finally(() => python(sandbox, tidy)),
-    process: () => timed(() => python(confined, code), String(total)).finally(() => python(confined, tidy)),
-    pyodide: () => timed(() => pyodide.runPython(code), total).finally(() => pyodide.runPython(tidy)),
-  });
+  const io = await medians(
+    {
+      ours: () => timed(() => python(sandbox, code), String(total)).finally(() => python(sandbox, tidy)),
+      process: () => timed(() => python(confined, code), String(total)).finally(() => python(confined, tidy)),
+      pyodide: () => timed(() => pyodide.runPython(code), total).finally(() => pyodide.runPython(tidy)),
+    },
+    { rounds: 9, warmups: 5 },
+  );
   compare(work, io.ours, "Pyodide's in-memory files", io.pyodide, { within: 3 });
   compare("the same, process isolation", io.process, "Pyodide's in-memory files", io.pyodide);
 }

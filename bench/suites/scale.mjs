@@ -21,7 +21,7 @@ const GROWTH = {
 };
 for (const [name, work] of Object.entries(GROWTH)) {
   const sample = (scale) => () => using(cofferdam, (shell) => work(shell, scale));
-  const { ten, one } = await medians({ ten: sample(10), one: sample(1) });
+  const { ten, one } = await medians({ ten: sample(10), one: sample(1) }, { rounds: 7, warmups: 2 });
   compare(`10× the ${name}`, ten, "1×", one, { within: 12 });
 }
 

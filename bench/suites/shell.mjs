@@ -40,7 +40,7 @@ const { guarded, ...plain } = filled;
 await guarded.sandbox.permissions.update("agent-safe");
 
 const grep = ({ run }) => timed(() => run("grep -r 'line 77$' d"), "d/f77:line 77\n");
-rows("`grep -r` over 1,000 files", await medians(each(plain, grep), { rounds: 7, warmups: 3 }));
+rows("`grep -r` over 1,000 files", await medians(each(plain, grep), { rounds: 9, warmups: 5 }));
 const find = ({ run }) => timed(() => run("find d -type f -name 'f*7' | wc -l"), "100\n");
 rows("`find` over 1,000 files", await medians(each(plain, find), { rounds: 15, warmups: 5 }));
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
-import { copyFile, rm } from "node:fs/promises";
+import { copyFile, open, rm } from "node:fs/promises";
 import { pathToFileURL } from "node:url";
 import { Sandbox } from "cofferdam";
 import { compare, medians, scratchFile, timed } from "../measure.mjs";
@@ -28,11 +28,20 @@ const moved = await medians(
         return resumed.readFileBytes("d19/f1999");
       }, expected).finally(() => resumed.destroy());
     },
+    async synced() {
+      const copyAndSync = async () => {
+        await copyFile(snapshot, copy);
+        const file = await open(copy, "r+");
+        await file.datasync().finally(() => file.close());
+      };
+      return timed(copyAndSync, undefined).finally(() => rm(copy));
+    },
     copy: () => timed(() => copyFile(snapshot, copy), undefined).finally(() => rm(copy)),
   },
   { rounds: 7 },
 );
 compare("export and resume 100 MB", moved.ours, "copying the file", moved.copy, { within: 3 });
+compare("the same", moved.ours, "copying and syncing it", moved.synced);
 
 const sandboxes = { large: await holding(200), small: await holding(2) };
 const STEPS = {

@@ -7,16 +7,21 @@ import { MAX_FRAME_BYTES } from "./frame.js";
 
 /** Whose move it is. */
 export const TURN = 0;
-/** 1 while the kernel is watching `TURN`; otherwise the guest must post a message to wake it. */
-export const WATCHED = 1;
-/** 1 while a core is free, so that the guest may spin before it sleeps. */
-export const MAY_SPIN = 2;
-const FRAME_LENGTH = 3;
+/** How the kernel waits for its turn: `AWAY`, `SPINNING` or `BLOCKED`. */
+export const WAITING = 1;
+const FRAME_LENGTH = 2;
 /** 1 once the guest has seen that it is its turn. */
-export const AWAKE = 4;
+export const AWAKE = 3;
 
 export const GUEST = 0;
 export const KERNEL = 1;
+
+/** Running the host's event loop. The guest must post a message. */
+export const AWAY = 0;
+/** Watching `TURN`. A core is free, so the guest may spin too. */
+export const SPINNING = 1;
+/** Asleep on `TURN`. The guest must notify. */
+export const BLOCKED = 2;
 
 const CONTROL_BYTES = 64;
 const CAPACITY = CHUNK_BYTES + 16384;

@@ -1,4 +1,4 @@
-// All that a sandbox stores, and the transaction over it: /data, /tmp, records and history change together or not at all.
+// All that a sandbox stores, and the transaction over it: /data, records and history change together or not at all.
 
 import type { Limits } from "../limits.js";
 import type { SavedCheckpoint } from "../store/checkpoint-log.js";
@@ -82,6 +82,8 @@ export class Disk implements VolumeHost {
     try {
       if (this.#failure) throw this.#failure;
       if (this.#isChanged(this.tmp)) await this.tmp.inodes.store.commit(deltaOf(this.tmp));
+      // /tmp goes first, since only a failure of /data's commit may be the last word. If that fails, /tmp has still changed.
+      this.#committed.scratch = this.quota.scratch;
       if (this.#isChanged(this.data) || this.records.isChanged || this.#history.length > 0) {
         const delta = deltaOf(this.data);
         this.records.addTo(delta);

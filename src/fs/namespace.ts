@@ -29,6 +29,7 @@ export class Namespace {
     return resolve(
       {
         treeOf,
+        isKnownFolder: (folder) => treeOf(folder).knowsFolder?.(folder) === true && guard.isVisible(call, folder, true),
         isHidden: (found, { mode }) => guard.isHidden(call, found, mode),
         onHidden: (found) => guard.sawHidden(call, op, found),
       },

@@ -25,6 +25,8 @@ export interface Place {
 export interface Lookup {
   treeOf(path: string): Tree;
   isHidden(path: string, stat: Stat): boolean;
+  /** Whether this is known to be the resolved path of a folder that may be seen, so that the walk can start there. */
+  isKnownFolder?(path: string): boolean;
   /** Called when the walk meets a hidden path. */
   onHidden(path: string): Promise<void>;
 }
@@ -46,10 +48,11 @@ const namesOf = (path: string): string[] => path.split("/").filter(Boolean).reve
 export async function resolve(lookup: Lookup, written: string, follow: Follow): Promise<Place> {
   checkPath(written);
   if (!written.startsWith("/")) throw new Errno("EINVAL");
-  const pending = namesOf(written);
+  const parent = parentOf(written);
+  let path = lookup.isKnownFolder?.(parent) ? parent : "/";
+  const pending = namesOf(written.slice(path.length));
   let slash = written.endsWith("/");
   let links = 0;
-  let path = "/";
   let stat: Stat | undefined;
   let dots: string | undefined;
 

@@ -25,6 +25,8 @@ export interface OpenFile {
 /** Refusals are thrown as `Errno`. */
 export interface Tree {
   lstat(path: string): Promise<Stat | undefined>;
+  /** Takes any text. True only if it is the resolved path of a folder, which spares the walk to it. */
+  knowsFolder?(path: string): boolean;
   /** In any order. */
   list(path: string): Promise<DirEntry[]>;
   readlink(path: string): Promise<string>;

@@ -62,6 +62,11 @@ export class Volume implements Tree {
     return false;
   }
 
+  /** Whether it has lately found a folder at exactly this path. */
+  knowsFolder(path: string): boolean {
+    return isDirectory(this.#byPath.get(path)?.mode ?? 0);
+  }
+
   async lstat(path: string): Promise<Stat | undefined> {
     const node = this.#byPath.get(path) ?? (await this.#find(path));
     return node && this.#stat(node);

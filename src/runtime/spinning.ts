@@ -1,13 +1,10 @@
 // Decides when the kernel may spin while it waits for a guest thread.
 //
-// Waking a sleeping thread costs some 50 µs each way, and a round trip between two that spin costs 3. But where no core
+// Waking a sleeping thread costs tens of microseconds, and a round trip between two that spin costs 3. But where no core
 // is free, a spinning kernel holds the very core that the guest needs. That shows as an answer which the guest does not
 // pick up, and each time it happens the kernel goes twice as long without spinning.
 
-import { availableParallelism } from "node:os";
-
-const CORES = availableParallelism();
-const MAX_PAUSE = 2048;
+const MAX_PAUSE = 512;
 /** This many quick round trips halve the pause. */
 const RECOVERY = 16;
 
@@ -15,9 +12,8 @@ let pause = 0;
 let skipsLeft = 0;
 let successes = 0;
 
-/** `runningGuests` are those whose turn it is, each of which wants a core. */
-export function maySpin(runningGuests: number): boolean {
-  if (skipsLeft === 0) return runningGuests < CORES;
+export function maySpin(): boolean {
+  if (skipsLeft === 0) return true;
   skipsLeft--;
   return false;
 }

@@ -1,21 +1,24 @@
-// A guest in a worker thread, reached through shared memory. While calls are flowing both sides spin briefly before they
-// sleep, but never for long without letting the host run.
+// A guest in a worker thread, reached through shared memory. While calls are flowing the kernel waits for the next one
+// on the spot, since going through the event loop costs ten times more, but never for long without letting the host run.
 
+import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { AWAKE, GUEST, KERNEL, MAY_SPIN, Mailbox, TURN, WATCHED } from "../../shim/protocol/mailbox.js";
+import { AWAKE, AWAY, BLOCKED, GUEST, KERNEL, Mailbox, SPINNING, TURN, WAITING } from "../../shim/protocol/mailbox.js";
 import { messageOf } from "../errors.js";
 import { type Channel, type ChannelEvents, type GuestSpec, heapBytes, megabytes, stackBytes } from "./channel.js";
 import { guestFile } from "./guest-files.js";
 import { maySpin, noteAnswered, noteStarved } from "./spinning.js";
 import { hardLimitBytes, measuresItself, watchSilence } from "./thread-memory.js";
 
-const SPIN_MS = 0.6;
+/** The longest that the kernel waits on the spot for one call. */
+const WATCH_MS = 0.6;
 /** A guest that has a core wakes well within this. */
 const WAKE_MS = 0.25;
 /** The longest that serving guests holds the event loop. */
 const SLICE_MS = 2;
 /** After this many slow answers in a row, the guest is taken to be computing and is no longer watched. */
 const MAX_MISSES = 2;
+const CORES = availableParallelism();
 
 /** The guests whose turn it is, each of which wants a core. */
 let runningGuests = 0;
@@ -87,45 +90,51 @@ export class ThreadChannel implements Channel {
 
   #handOver(): void {
     const { control } = this.#mailbox;
-    const watch = maySpin(++runningGuests) && this.#misses < MAX_MISSES;
+    const watches = ++runningGuests < Math.max(2, CORES) && this.#misses < MAX_MISSES;
+    const waiting = !watches ? AWAY : CORES > 1 && maySpin() ? SPINNING : BLOCKED;
     this.#guestsTurn = true;
     this.#handedOverAt = performance.now();
-    Atomics.store(control, MAY_SPIN, watch ? 1 : 0);
-    Atomics.store(control, WATCHED, watch ? 1 : 0);
+    Atomics.store(control, WAITING, waiting);
     Atomics.store(control, AWAKE, 0);
     Atomics.store(control, TURN, GUEST);
     Atomics.notify(control, TURN);
-    if (watch) this.#watch(this.#handedOverAt);
+    if (watches) this.#watch(waiting, this.#handedOverAt);
   }
 
-  #watch(now: number): void {
+  #watch(waiting: number, now: number): void {
     if (sliceStart === undefined) {
       sliceStart = now;
       setImmediate(endSlice);
     } else if (now - sliceStart > SLICE_MS) {
-      setImmediate(() => this.#watch(performance.now()));
+      setImmediate(() => this.#watch(waiting, performance.now()));
       return;
     }
     if (!this.#guestsTurn) return;
     const { control } = this.#mailbox;
-    const isAwake = (): boolean => Atomics.load(control, AWAKE) === 1;
-    for (let spins = 1; Atomics.load(control, TURN) !== KERNEL; spins++) {
-      if (spins % 64 === 0 && performance.now() - this.#handedOverAt > (isAwake() ? SPIN_MS : WAKE_MS)) break;
-    }
-    if (Atomics.load(control, TURN) === KERNEL) noteAnswered();
-    else {
-      if (!isAwake()) noteStarved();
-      // From here on the guest posts a message. It may have just looked and seen no need, so look once more.
-      Atomics.store(control, WATCHED, 0);
-    }
+    if (waiting === SPINNING) this.#spin();
+    else Atomics.wait(control, TURN, GUEST, WATCH_MS);
+    // From here on the guest posts a message. It may have just looked and seen no need, so look once more.
+    if (Atomics.load(control, TURN) !== KERNEL) Atomics.store(control, WAITING, AWAY);
     this.#receive();
+  }
+
+  #spin(): void {
+    const { control } = this.#mailbox;
+    for (let spins = 1; Atomics.load(control, TURN) !== KERNEL; spins++) {
+      if (spins % 64 > 0) continue;
+      const isAwake = Atomics.load(control, AWAKE) === 1;
+      if (performance.now() - this.#handedOverAt < (isAwake ? WATCH_MS : WAKE_MS)) continue;
+      if (!isAwake) noteStarved();
+      return;
+    }
+    noteAnswered();
   }
 
   #receive(): void {
     if (!this.#guestsTurn || Atomics.load(this.#mailbox.control, TURN) !== KERNEL) return;
     this.#guestsTurn = false;
     runningGuests--;
-    this.#misses = performance.now() - this.#handedOverAt > SPIN_MS ? this.#misses + 1 : 0;
+    this.#misses = performance.now() - this.#handedOverAt > WATCH_MS ? this.#misses + 1 : 0;
     let frame: Buffer | undefined;
     try {
       frame = this.#mailbox.putMore() ? undefined : this.#mailbox.take();

@@ -9,7 +9,7 @@ import { checkLength, Unusable } from "./inspect.js";
 import { fileUri, LocalConnection } from "./local-connection.js";
 import { planMigration } from "./migrate.js";
 import { checkRemoteStorage, openRemote, type RemoteStorage } from "./remote.js";
-import { createTable, initialRows, TABLE_NAMES } from "./schema.js";
+import { createTable, initialRows, LARGE_BYTES, LARGE_PAGE_BYTES, TABLE_NAMES } from "./schema.js";
 import { SqlStore } from "./sql-store.js";
 
 export type StorageOption = string | URL | RemoteStorage;
@@ -36,9 +36,11 @@ export function hostPath(name: string, location: string | URL): string {
 const SCHEMA = TABLE_NAMES.map((table) => createTable("box.", table)).join(";");
 
 /** An empty database that nothing outlives. */
-export async function temporaryConnection(): Promise<LocalConnection> {
+export async function temporaryConnection(expectedBytes = 0): Promise<LocalConnection> {
   const connection = new LocalConnection("");
-  connection.execute(`BEGIN; ${SCHEMA}; COMMIT`);
+  connection.execute(
+    `PRAGMA box.page_size = ${expectedBytes > LARGE_BYTES ? LARGE_PAGE_BYTES : 8192}; BEGIN; ${SCHEMA}; COMMIT`,
+  );
   await connection.commit(initialRows());
   return connection;
 }

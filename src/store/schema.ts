@@ -9,6 +9,10 @@ export const ROOT_INO = 1;
 /** Larger than AgentFS's default of 4,096: a statement costs as much as copying tens of kilobytes. */
 export const DEFAULT_CHUNK_BYTES = 65536;
 
+/** Each page is a system call, so a database known to be this large gets larger pages. Every table takes at least one. */
+export const LARGE_BYTES = 4 << 20;
+export const LARGE_PAGE_BYTES = 16384;
+
 /** Each table's columns and constraints. A column that older AgentFS versions lack has a default. */
 export const TABLES = {
   fs_config: ["key TEXT PRIMARY KEY", "value TEXT NOT NULL"],

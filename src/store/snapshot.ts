@@ -14,7 +14,15 @@ import { checkConsistency, checkLength, type Layout, readLayout, Unusable } from
 import { fileUri, LocalConnection } from "./local-connection.js";
 import { RECOUNT_LINKS } from "./migrate.js";
 import { hostPath, openError, temporaryConnection } from "./open.js";
-import { columnsOf, createTable, FORMAT_VERSION, ROOT_INO, SNAPSHOT_TABLES } from "./schema.js";
+import {
+  columnsOf,
+  createTable,
+  FORMAT_VERSION,
+  LARGE_BYTES,
+  LARGE_PAGE_BYTES,
+  ROOT_INO,
+  SNAPSHOT_TABLES,
+} from "./schema.js";
 import { SqlStore } from "./sql-store.js";
 import type { Store } from "./store.js";
 
@@ -69,9 +77,11 @@ export async function writeSnapshot(store: Store, path: string): Promise<void> {
     const filter = columns[0] === "ino" ? `WHERE ino NOT IN (${orphans})` : "";
     return `${createTable("other.", table)}; INSERT INTO other.${table} (${columns}) SELECT ${columns} FROM box.${table} ${filter}`;
   });
+  const [[bytes]] = (await connection.query("SELECT total(size) FROM box.fs_inode")) as [[number]];
   await attached(connection, fileUri(path, "?mode=rwc"), () =>
     connection.executeInBackground(
-      `PRAGMA other.journal_mode = OFF; PRAGMA other.synchronous = OFF; BEGIN; ${copies.join(";")};
+      `PRAGMA other.page_size = ${bytes > LARGE_BYTES ? LARGE_PAGE_BYTES : 4096};
+      PRAGMA other.journal_mode = OFF; PRAGMA other.synchronous = OFF; BEGIN; ${copies.join(";")};
       ${createTable("other.", "cofferdam_head")}; INSERT INTO other.cofferdam_head VALUES (1, ${FORMAT_VERSION}, ''); COMMIT`,
     ),
   );
@@ -140,7 +150,8 @@ async function importInto(connection: LocalConnection, snapshot: Uint8Array | UR
 
 /** Reads a snapshot into a temporary store. */
 export async function openSnapshot(snapshot: Uint8Array | URL): Promise<SqlStore> {
-  const connection = await temporaryConnection();
+  const bytes = snapshot instanceof URL ? (await stat(snapshot).catch(() => undefined))?.size : snapshot.length;
+  const connection = await temporaryConnection(bytes);
   try {
     await importInto(connection, snapshot);
     const store = await SqlStore.open(connection);
