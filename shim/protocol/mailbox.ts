@@ -9,7 +9,7 @@ import { MAX_FRAME_BYTES } from "./frame.js";
 export const TURN = 0;
 /** How the kernel waits for its turn: `AWAY`, `SPINNING` or `BLOCKED`. */
 export const WAITING = 1;
-const FRAME_LENGTH = 2;
+export const FRAME_LENGTH = 2;
 /** 1 once the guest has seen that it is its turn. */
 export const AWAKE = 3;
 

@@ -4,9 +4,10 @@
 // and nothing else in a store (checkpoints, freed pages) goes out.
 
 import { randomUUID } from "node:crypto";
-import { mkdir, mkdtemp, open, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { type FileHandle, mkdir, mkdtemp, open, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { ConfigError, messageOf, SandboxError, StorageError } from "../errors.js";
 import { literal, sql } from "./connection.js";
 import { copyStore } from "./copy.js";
@@ -59,7 +60,7 @@ async function withChunkSize(store: SqlStore, chunkBytes: number): Promise<SqlSt
 export const temporaryLike = async (source: Store): Promise<SqlStore> =>
   withChunkSize(await SqlStore.open(await temporaryConnection()), source.chunkBytes);
 
-/** Writes the store to a file that does not exist yet. The file is not synced. */
+/** Writes the store to a file that is missing or empty. The file is not synced. */
 export async function writeSnapshot(store: Store, path: string): Promise<void> {
   const connection = localConnectionOf(store);
   if (!connection) {
@@ -101,6 +102,17 @@ export const exportBytes = (store: Store): Promise<Uint8Array> =>
     return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
   }).catch(exportError);
 
+/** Sends a file to the disk while it is being written, so that little is left to wait for at the end. */
+async function syncing(file: FileHandle, writing: Promise<void>): Promise<void> {
+  const written = writing.then(() => true);
+  try {
+    while (!(await Promise.race([written, setTimeout(10, false)]))) await file.datasync();
+  } finally {
+    await written;
+  }
+  await file.datasync();
+}
+
 /** Replaces `path` in one step, so that a failure leaves an earlier snapshot there whole. */
 export async function exportFile(store: Store, path: string): Promise<void> {
   const partial = `${path}.${randomUUID()}.partial`;
@@ -109,9 +121,8 @@ export async function exportFile(store: Store, path: string): Promise<void> {
     if (await stat(`${path}-wal`).catch(() => undefined))
       throw new Error(`${path} is a database in use. Choose another path`);
     await mkdir(dirname(path), { recursive: true });
-    await writeSnapshot(store, partial);
-    const file = await open(partial, "r+");
-    await file.datasync().finally(() => file.close());
+    const file = await open(partial, "wx");
+    await syncing(file, writeSnapshot(store, partial)).finally(() => file.close());
     await rename(partial, path);
   } catch (error) {
     await rm(partial, { force: true }).catch(() => {});

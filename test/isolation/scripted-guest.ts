@@ -8,7 +8,7 @@ import { isMainThread, parentPort, Worker, workerData } from "node:worker_thread
 import { KernelClient } from "../../shim/kernel-client.js";
 import { connect } from "../../shim/link.js";
 import { encodeHeader, NO_BYTES } from "../../shim/protocol/frame.js";
-import { KERNEL, TURN } from "../../shim/protocol/mailbox.js";
+import { FRAME_LENGTH, KERNEL, TURN } from "../../shim/protocol/mailbox.js";
 import { NODE_FD, withLength } from "../../shim/protocol/pipe.js";
 import { greedyActs } from "./greedy-acts.js";
 
@@ -20,7 +20,7 @@ const message = (header) => withLength(encodeHeader(header), NO_BYTES)[0];
 
 function takeTurn(frameLength?) {
   const control = new Int32Array(workerData.mailbox);
-  if (frameLength !== undefined) control[3] = frameLength;
+  if (frameLength !== undefined) control[FRAME_LENGTH] = frameLength;
   Atomics.store(control, TURN, KERNEL);
   parentPort.postMessage(null);
 }
