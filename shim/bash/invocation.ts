@@ -5,18 +5,19 @@ import { posix } from "node:path";
 import type { KernelClient } from "../kernel-client.js";
 import type { BashJob } from "../protocol/bash.js";
 import { Errno, strerror } from "../protocol/errno.js";
-import type { Captured, Command, Invocation, RunOptions } from "./commands/command.js";
+import type { Captured, Command, Invocation, RunOptions, Writer } from "./commands/command.js";
 import { UsageError } from "./commands/options.js";
 import { writeFile } from "./file-io.js";
+import { arrival } from "./interpreter/arrival.js";
 import type { Declaration } from "./interpreter/assignments.js";
 import { BrokenPipe, ShellError, SIGPIPE_STATUS } from "./interpreter/control.js";
 import { runProgram, runsOtherCommands } from "./interpreter/programs.js";
 import { runShell } from "./interpreter/run.js";
 import type { Shell } from "./interpreter/shell.js";
 import { checkTime, timeLeftMs } from "./interpreter/signals.js";
-import { descriptorNumber, openForReading } from "./io/files.js";
+import { descriptorNumber, openForReading, openForWriting } from "./io/files.js";
 import { copyOf, Output, WriteError } from "./io/output.js";
-import { NO_INPUT, nullDevice, Pipe, reading, type Source, writing } from "./io/streams.js";
+import { type Need, NO_INPUT, nullDevice, Pipe, reading, type Source, writing } from "./io/streams.js";
 import { isOutOfMemory } from "./job.js";
 import { encode } from "./text.js";
 
@@ -76,6 +77,17 @@ export class ShellInvocation implements Invocation {
 
   random(): number {
     return this.shell.job.random();
+  }
+
+  turn(need?: Need): Promise<unknown> | undefined {
+    const { shell } = this;
+    if (!shell.job.tasks.haveCompany) return undefined;
+    const source = shell.fds.get(0)?.source;
+    if (need && source && !source.has(need)) {
+      this.flush();
+      return arrival(shell, source, need);
+    }
+    return shell.fds.get(1)?.sink?.isFull ? shell.job.tasks.feedReaders() : undefined;
   }
 
   stdin(): Buffer {
@@ -153,6 +165,18 @@ export class ShellInvocation implements Invocation {
     if (!sink) throw new Errno("EBADF");
     this.flush();
     sink.write(copyOf(data));
+  }
+
+  open(operand: string, append: boolean): Writer {
+    const file = openForWriting(this.shell, operand, append, false);
+    const { sink } = file;
+    if (!sink) throw new Errno("EBADF");
+    file.retain();
+    const write = (bytes: Uint8Array): void => {
+      this.flush();
+      sink.write(copyOf(bytes));
+    };
+    return { write, close: () => file.release() };
   }
 
   run(argv: string[], options: RunOptions = {}): Promise<Captured> {

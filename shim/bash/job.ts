@@ -8,7 +8,7 @@ import { Errno, strerror } from "../protocol/errno.js";
 import { type GuestLimit, STDERR } from "../protocol/process.js";
 import { Stop } from "./interpreter/control.js";
 import type { Shell } from "./interpreter/shell.js";
-import { Tasks } from "./interpreter/tasks.js";
+import { type Follower, Tasks } from "./interpreter/tasks.js";
 import type { Descriptor } from "./io/streams.js";
 import type { Part } from "./syntax/nodes.js";
 import { parseWord } from "./syntax/parse.js";
@@ -32,8 +32,8 @@ export class Job {
   readonly tasks = new Tasks(this);
   /** The shells that are running, by process id. */
   readonly shells = new Map<number, Shell>();
-  /** The readers of `>(…)` whose input is complete. */
-  readonly readers: (() => Promise<unknown>)[] = [];
+  /** The readers of `>(…)` whose input is complete, by their shells. */
+  readonly readers = new Map<Shell, Follower>();
   /**
    * V8 aborts the whole process when one large allocation passes a worker's heap limit, so sizes are checked before
    * that can happen. A character may take two bytes, and expanding a value makes copies of it.
@@ -47,6 +47,8 @@ export class Job {
   stdin: Descriptor | undefined;
   commandsRun = 0;
   stopped = false;
+  hitLimit = false;
+  #isWindingUp = false;
   nextPid = FIRST_PID;
   #pipedBytes = 0;
   #polledAt = performance.now();
@@ -65,13 +67,27 @@ export class Job {
 
   exceed(limit: GuestLimit): never {
     this.kernel.call("exceeded", [limit]);
-    this.stopped = true;
+    this.stopped = this.hitLimit = true;
     throw new Stop();
+  }
+
+  /** Lets `work` run although the call is being stopped. The kernel kills the guest if that takes too long. */
+  async windUp(work: () => Promise<void>): Promise<void> {
+    const { stopped } = this;
+    this.#isWindingUp = true;
+    // A background job would go on as well.
+    if (this.background.size === 0) this.stopped = false;
+    try {
+      await work();
+    } finally {
+      this.#isWindingUp = false;
+      this.stopped ||= stopped;
+    }
   }
 
   /** Call it often: this is where a busy job is paused or stopped. */
   poll(): void {
-    if (performance.now() - this.#polledAt > POLL_MS) {
+    if (performance.now() - this.#polledAt > POLL_MS && !this.#isWindingUp) {
       this.stopped ||= this.kernel.call("poll", []);
       this.#polledAt = performance.now();
     }

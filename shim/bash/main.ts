@@ -13,6 +13,7 @@ import { initialize, runShell, runSource } from "./interpreter/run.js";
 import { resumeSession } from "./interpreter/session.js";
 import { Shell } from "./interpreter/shell.js";
 import { SIGKILL } from "./interpreter/signals.js";
+import { joinReaders } from "./interpreter/substitution.js";
 import { Descriptor, nullDevice, Source, writing } from "./io/streams.js";
 import { Job } from "./job.js";
 
@@ -45,7 +46,7 @@ async function finish(job: Job): Promise<void> {
     for (const shell of job.background) shell.pendingSignal = SIGKILL;
     await job.tasks.wait(() => true).catch(report);
   }
-  while (job.readers.length > 0) await job.readers.shift()?.().catch(report);
+  while (job.readers.size > 0) await joinReaders(job).catch(report);
   if (!isQuiet()) await finish(job);
 }
 

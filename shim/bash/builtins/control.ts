@@ -4,12 +4,14 @@ import { Errno, strerror } from "../../protocol/errno.js";
 import { isFile } from "../../protocol/files.js";
 import { UsageError } from "../commands/options.js";
 import { evaluate } from "../expand/arithmetic.js";
+import { inputsOf } from "../interpreter/arrival.js";
 import { Exit, LoopJump, Return, ShellError } from "../interpreter/control.js";
 import { runBuiltin, runProgram, searchPath } from "../interpreter/programs.js";
 import { runShell, runSource } from "../interpreter/run.js";
 import { runTrap } from "../interpreter/signals.js";
 import { inFrame } from "../interpreter/simple.js";
 import type { ShellCommand, ShellInvocation } from "../invocation.js";
+import { descriptorNumber } from "../io/files.js";
 import { tryStat } from "../io/shell-kernel.js";
 import { decode } from "../text.js";
 import { parseFlags } from "./flags.js";
@@ -45,6 +47,7 @@ const source: ShellCommand = async (io) => {
     .map((folder) => `${folder || "."}/${name}`)
     .find((file) => isFile(tryStat(io.kernel, io.path(file))?.mode ?? 0));
   let text: string;
+  if (descriptorNumber(name) !== undefined) await inputsOf(shell, io.name, [name]);
   try {
     text = decode(io.read(onPath ?? name));
   } catch (error) {

@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import { UsageError } from "../commands/options.js";
 import { DEFAULT_IFS, separatorOf } from "../expand/fields.js";
 import { ShellArray } from "../interpreter/arrays.js";
+import { arrival } from "../interpreter/arrival.js";
 import { ShellError } from "../interpreter/control.js";
 import { runSource } from "../interpreter/run.js";
 import type { Shell } from "../interpreter/shell.js";
@@ -39,7 +40,9 @@ function measure(bytes: Buffer, count: number): { length: number; missing: numbe
 function readRecord({ job }: Shell, source: Source, delimiter: number | undefined, count = Infinity) {
   const pieces: Buffer[] = [];
   let [complete, found, total, missing] = [count === 0, false, 0, count];
-  for (let bytes = source.peek(); !complete && bytes.length > 0; bytes = complete ? bytes : source.peek()) {
+  while (!complete) {
+    const bytes = source.peek();
+    if (bytes.length === 0) break;
     const at = delimiter === undefined ? -1 : bytes.indexOf(delimiter);
     let length = at < 0 ? bytes.length : at;
     if (missing < Infinity) ({ length, missing } = measure(bytes.subarray(0, length), missing));
@@ -78,19 +81,29 @@ function splitRecord(text: string, mask: string, ifs: string, limit: number): st
   return fields;
 }
 
-export const read: ShellCommand = (io) => {
+/** As after SIGALRM. */
+const TIMED_OUT = 142;
+
+export const read: ShellCommand = async (io) => {
   const { shell } = io;
-  // There is no terminal, for which -e, -i, -p and -s are meant, and input is never late.
+  // There is no terminal, for which -e, -i, -p and -s are meant.
   const { flags, operands } = parseFlags(io.args, "ersa:d:i:n:N:p:t:u:");
   const { source, delimiter } = inputOf(io, flags);
-  if (numberFlag(flags, "t", 1) === 0) return 0;
+  const timeoutMs = numberFlag(flags, "t", Infinity) * 1000;
+  if (timeoutMs === 0) return source.has("bytes") ? 0 : 1;
   const isExact = flags.has("N");
   const count = numberFlag(flags, isExact ? "N" : "n", Infinity);
+  const need = count === 1 ? "bytes" : delimiter === 10 && !isExact ? "line" : "end";
+  if (!source.has(need) && !(await arrival(shell, source, need, timeoutMs))) {
+    for (const name of operands) setReference(shell, name, "");
+    return TIMED_OUT;
+  }
   const next = () => readRecord(shell, source, isExact ? undefined : delimiter, count);
   let { text, complete, found } = next();
   let mask = text;
   if (!flags.has("r") && text.includes("\\")) {
     while (found && /(?<!\\)(\\\\)*\\$/.test(text)) {
+      await arrival(shell, source, need);
       const more = next();
       text += String.fromCharCode(delimiter) + more.text;
       ({ complete, found } = more);
@@ -118,8 +131,10 @@ export const mapfile: ShellCommand = async (io) => {
   const { source, delimiter } = inputOf(io, flags);
   const ending = flags.has("t") || delimiter === 0 ? "" : String.fromCharCode(delimiter);
   const [origin, most, every] = [numberFlag(flags, "O", 0), numberFlag(flags, "n", 0), numberFlag(flags, "c", 5000)];
+  const need = delimiter === 10 ? "line" : "end";
   if (!flags.has("O")) shell.variables.replace(name, new ShellArray(false));
   for (let index = -numberFlag(flags, "s", 0); index < (most || Infinity); index++) {
+    if (!source.has(need)) await arrival(shell, source, need);
     const { text, found } = readRecord(shell, source, delimiter);
     if (!found && text === "") break;
     if (index < 0) continue;

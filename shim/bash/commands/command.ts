@@ -6,6 +6,13 @@ import type { Buffer } from "node:buffer";
 import type { KernelClient } from "../../kernel-client.js";
 import type { BashJob } from "../../protocol/bash.js";
 import type { Errno } from "../../protocol/errno.js";
+import type { Need } from "../io/streams.js";
+
+/** A file that a command writes bit by bit. Both throw `Errno`. */
+export interface Writer {
+  write(bytes: Uint8Array): void;
+  close(): void;
+}
 
 export interface Captured {
   stdout: Buffer;
@@ -47,6 +54,11 @@ export interface Invocation {
   /** As `Math.random`, but repeatable in a deterministic sandbox. */
   random(): number;
 
+  /**
+   * Waits until standard input has what is needed, and lets the reader of a full pipe have its turn. Only the commands
+   * that `../interpreter/arrival.ts` lists have to call it: the rest start when their input is whole.
+   */
+  turn(need?: Need): Promise<unknown> | undefined;
   /** Takes all of standard input. */
   stdin(): Buffer;
   /**
@@ -72,6 +84,9 @@ export interface Invocation {
   chunks(operand: string): Iterable<Uint8Array>;
   /** Writes a whole file; /dev/stdout, /dev/stderr and process substitutions too. Throws `Errno`. */
   write(operand: string, data: string | Uint8Array, append?: boolean): void;
+
+  /** Opens what `write` can write. Throws `Errno`. */
+  open(operand: string, append: boolean): Writer;
 
   /** Runs another program, as `xargs` and `find -exec` do. */
   run(argv: string[], options?: RunOptions): Promise<Captured>;

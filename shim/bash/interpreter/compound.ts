@@ -170,6 +170,7 @@ async function choose(shell: Shell, name: string, values: readonly string[], sho
 
 async function runCounted(shell: Shell, { init, condition, update, body }: NodeOf<"CStyleFor">): Promise<number> {
   return loop(shell, body, async (iterations) => {
+    if (!condition?.originalText?.trim()) await shell.job.tasks.feedReaders();
     const step = iterations === 0 ? init : update;
     if (step) await expandArithmetic(shell, step);
     return !condition?.originalText?.trim() || (await expandArithmetic(shell, condition)) !== 0n;

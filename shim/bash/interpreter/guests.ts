@@ -23,7 +23,8 @@ function spawn(io: Invocation, script: string, timeoutMs?: number) {
 export function inOwnGuest(shell: Shell, name: string): Command | undefined {
   const { deadline } = shell;
   if (!deadline || !LANGUAGES.has(name) || shell.fds.size > 3) return undefined;
-  return (io) => {
+  return async (io) => {
+    await io.turn("end");
     // Starting a guest is no part of the command's time.
     const allowed = io.timeLeftMs() ?? 0;
     spawn(io, "");

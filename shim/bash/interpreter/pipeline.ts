@@ -1,15 +1,17 @@
-// Runs pipelines. The stages run one after another, each to its end, with its output held for the next.
+// Runs pipelines. A stage starts when the one before it ends or first gives way, and from then on they take turns.
 
 import { performance } from "node:perf_hooks";
 import { Redirects } from "../io/redirects.js";
+import { StagePipe } from "../io/stage-pipe.js";
 import type { Descriptor } from "../io/streams.js";
 import type { CommandNode, PipelineNode } from "../syntax/nodes.js";
 import { runCommand } from "./compound.js";
 import { SIGPIPE_STATUS } from "./control.js";
-import { demandOf, Ration, rationedStages, StagePipe } from "./endless.js";
+import { demandOf, isRelay, Ration, rationedStages } from "./endless.js";
 import { runShell } from "./run.js";
 import type { Shell } from "./shell.js";
-import { runInto } from "./substitution.js";
+import { SIGKILL } from "./signals.js";
+import { joinReaders } from "./substitution.js";
 
 export async function runPipeline(shell: Shell, pipeline: PipelineNode): Promise<number> {
   const { commands, timed } = pipeline;
@@ -17,7 +19,7 @@ export async function runPipeline(shell: Shell, pipeline: PipelineNode): Promise
   const only = commands.length === 1 ? (commands[0] as CommandNode) : undefined;
   const statuses = only ? [await runCommand(shell, only)] : await runStages(shell, pipeline);
   if (!only || only.type === "SimpleCommand" || only.type === "Subshell") shell.pipeStatus = statuses;
-  while (shell.job.readers.length > 0) await shell.job.readers.shift()?.();
+  if (shell.job.readers.size > 0) await joinReaders(shell.job, shell);
   if (timed) shell.printError(timeReport(shell, (clock(shell) - started) / 1000, pipeline.timePosix));
   return (shell.options.has("pipefail") ? statuses.findLast((status) => status !== 0) : statuses.at(-1)) ?? 0;
 }
@@ -38,43 +40,76 @@ function timeReport({ variables }: Shell, seconds: number, posix = false): strin
 }
 
 async function runStages(shell: Shell, { commands, pipeStderr }: PipelineNode): Promise<number[]> {
+  const { job } = shell;
   const statuses: number[] = [];
+  const children: Shell[] = [];
   const last = commands.length - 1;
+  let isWindingUp = false;
 
-  /** Runs the stages from `start` until before `end`, and returns what they wrote. */
-  async function run(start: number, end: number, input?: Descriptor, ration?: Ration): Promise<StagePipe> {
-    const command = commands[start] as CommandNode;
-    const output = new StagePipe(shell.job, await demandOf(shell, commands[start + 1]), ration);
+  async function runStage(index: number, input?: Descriptor, output?: StagePipe, ration?: Ration): Promise<void> {
     const child = shell.subshell();
+    children.push(child);
     child.ration = ration;
+    if (isWindingUp) child.deadline = undefined;
     if (input) child.setDescriptor(0, input);
-    const body = (): Promise<number> => {
-      if (pipeStderr?.[start]) child.setDescriptor(2, child.fds.get(1));
-      return runCommand(child, command);
-    };
-    statuses[start] = await (start < last ? runInto(child, output, body) : runShell(child, body));
-    return start + 1 < end ? run(start + 1, end, output.reader(), ration) : output;
+    if (output) child.setDescriptor(1, output.writer());
+    if (pipeStderr?.[index]) child.setDescriptor(2, child.fds.get(1));
+    statuses[index] = await runShell(child, () => runCommand(child, commands[index] as CommandNode));
   }
 
-  const done = rationedStages(commands);
+  async function runInShell(input?: Descriptor): Promise<void> {
+    shell.variables.stopWritingInPlace();
+    const redirects = new Redirects(shell);
+    redirects.set(0, input);
+    try {
+      statuses[last] = await runCommand(shell, commands[last] as CommandNode);
+    } finally {
+      redirects.undo();
+    }
+  }
+
+  /** What ends the shell ends all its stages. */
+  function killAll(error: unknown): never {
+    for (const child of children) child.pendingSignal = SIGKILL;
+    throw error;
+  }
+
+  async function runFrom(index: number, input?: Descriptor): Promise<void> {
+    if (index === last) return shell.options.has("lastpipe") ? runInShell(input) : runStage(index, input);
+    const pipe = new StagePipe(job, await demandOf(shell, commands[index + 1]));
+    let isCancelled = false;
+    const rest = job.tasks.follow(
+      async () => (isCancelled ? void pipe.drain() : runFrom(index + 1, pipe.reader()).catch(killAll)),
+      () => pipe.length > 0,
+    );
+    try {
+      await runStage(index, input, pipe);
+    } catch (error) {
+      // What the stage printed before its time ran out still goes through the likes of `tee` and `grep`.
+      const isLate = !rest.hasStarted && pipe.length > 0 && !job.hitLimit;
+      isWindingUp = isLate && commands.slice(index + 1).every((command) => isRelay(shell, command));
+      isCancelled = !isWindingUp && !rest.hasStarted;
+      for (const child of children) child.pendingSignal = SIGKILL;
+      await (isWindingUp ? job.windUp(rest.join) : rest.join()).catch(() => {});
+      throw error;
+    }
+    await rest.join();
+  }
+
+  const rationed = rationedStages(commands);
   let output: StagePipe | undefined;
-  for (let bytes = 64 * 1024; done > 0; bytes *= 4) {
+  for (let bytes = 64 * 1024; rationed > 0; bytes *= 4) {
     const ration = new Ration(bytes);
-    output = await run(0, done, undefined, ration);
+    output = undefined;
+    for (let index = 0; index < rationed; index++) {
+      const input = output?.reader();
+      output = new StagePipe(job, await demandOf(shell, commands[index + 1]), ration);
+      await runStage(index, input, output, ration);
+    }
     if (ration.ranOut) statuses.fill(SIGPIPE_STATUS);
-    if (!ration.ranOut || !output.wantsMore) break;
+    if (!ration.ranOut || !output?.wantsMore) break;
     output.drain();
   }
-
-  const keepsLast = shell.options.has("lastpipe");
-  const end = keepsLast ? last : last + 1;
-  if (done < end) output = await run(done, end, output?.reader());
-  if (!keepsLast) return statuses;
-  const redirects = new Redirects(shell);
-  redirects.set(0, output?.reader());
-  try {
-    return [...statuses, await runCommand(shell, commands[last] as CommandNode)];
-  } finally {
-    redirects.undo();
-  }
+  await runFrom(rationed, output?.reader());
+  return statuses;
 }

@@ -10,6 +10,7 @@ import { invoke, ShellInvocation } from "../invocation.js";
 import { openForReading } from "../io/files.js";
 import { tryStat } from "../io/shell-kernel.js";
 import { decode } from "../text.js";
+import { inputsOf } from "./arrival.js";
 import type { Declaration } from "./assignments.js";
 import { inOwnGuest, withRealFiles } from "./guests.js";
 import { withHelp } from "./help.js";
@@ -101,6 +102,11 @@ export async function runProgram(shell: Shell, argv: string[], caller?: string):
   }
   if (name !== undefined) {
     const command = inOwnGuest(shell, name) ?? withRealFiles(shell, name, loaded.get(name) ?? (await load(name)));
+    if (shell.job.tasks.haveCompany) {
+      // The program may run for long, and what came before it should not wait for that.
+      await shell.job.tasks.feedReaders();
+      await inputsOf(shell, name, args);
+    }
     const status = await invoke(command, new ShellInvocation(shell, name, args, false));
     if (shell.deadline) checkTime(shell);
     return status;

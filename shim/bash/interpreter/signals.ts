@@ -65,10 +65,15 @@ export function checkTime(shell: Shell): void {
 }
 
 /** Lets background jobs run until `isReady`, for `ms`, or until a signal comes, whose number is returned. */
-export async function waitFor(shell: Shell, isReady: () => boolean, ms = Infinity): Promise<number | undefined> {
+export async function waitFor(
+  shell: Shell,
+  isReady: () => boolean,
+  ms = Infinity,
+  isReader = false,
+): Promise<number | undefined> {
   const { deadline, job } = shell;
   const allowed = timeLeftMs(shell) ?? Infinity;
-  await job.tasks.wait(() => isReady() || signalled(shell) !== undefined, Math.min(ms, allowed));
+  await job.tasks.wait(() => isReady() || signalled(shell) !== undefined, Math.min(ms, allowed), isReader);
   if (deadline && allowed < ms && !isReady() && !signalled(shell)) throw new Killed(deadline.target, deadline.signal);
   const signal = signalled(shell)?.pendingSignal;
   await handleSignals(shell);

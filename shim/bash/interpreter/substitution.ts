@@ -1,11 +1,12 @@
 // `$(…)`, `<(…)` and `>(…)`.
 
 import { Redirects } from "../io/redirects.js";
+import { StagePipe } from "../io/stage-pipe.js";
 import { Descriptor, Pipe } from "../io/streams.js";
 import type { Job } from "../job.js";
 import type { PartOf, Redirection, StatementNode } from "../syntax/nodes.js";
 import { decode } from "../text.js";
-import { StagePipe } from "./endless.js";
+import { arrival } from "./arrival.js";
 import { runShell } from "./run.js";
 import type { Shell } from "./shell.js";
 import { waitFor } from "./signals.js";
@@ -33,6 +34,7 @@ async function copyInput(shell: Shell, input: Redirection, pipe: Pipe): Promise<
   try {
     if (!(await redirects.apply([input], true))) return 1;
     const source = shell.fds.get(0)?.source;
+    if (source) await arrival(shell, source, "end");
     while (source?.peek().length) pipe.write(source.take());
     return 0;
   } finally {
@@ -41,7 +43,7 @@ async function copyInput(shell: Shell, input: Redirection, pipe: Pipe): Promise<
 }
 
 /** A background job that writes to the pipe holds it open, so its reader waits for that too. */
-export async function runInto(child: Shell, pipe: Pipe, body: () => Promise<number>): Promise<number> {
+async function runInto(child: Shell, pipe: Pipe, body: () => Promise<number>): Promise<number> {
   let isOpen = true;
   const close = (): void => {
     isOpen = false;
@@ -70,15 +72,40 @@ export async function substituteCommand(shell: Shell, statements: StatementNode[
   return decode(bytes.subarray(0, end));
 }
 
-/** The command runs once all its input is there. */
-function feeding(job: Job, child: Shell, statements: StatementNode[]): Descriptor {
-  const pipe = new Pipe(job);
-  child.parent = undefined;
-  const read = (): Promise<number> => {
+/** The descriptor that feeds `>(…)`. */
+function feeding(child: Shell, statements: StatementNode[]): Descriptor {
+  const { job } = child;
+  const pipe = new StagePipe(job);
+  const read = async (): Promise<void> => {
     child.setDescriptor(0, pipe.reader());
-    return runShell(child, () => runStatements(child, statements));
+    await runShell(child, () => runStatements(child, statements));
   };
-  return new Descriptor(undefined, pipe, () => job.readers.push(read));
+  const reader = job.tasks.follow(read, () => pipe.length > 0);
+  return pipe.writer(() => job.readers.set(child, reader));
+}
+
+/** Waits for each `>(…)` whose input is complete, but for one that `shell` is itself part of. */
+export async function joinReaders(job: Job, shell?: Shell): Promise<void> {
+  let outermost = shell;
+  while (outermost?.parent) outermost = outermost.parent;
+  for (const [child, reader] of job.readers) {
+    if (child === outermost) continue;
+    job.readers.delete(child);
+    await reader.join();
+  }
+}
+
+/** The descriptor that reads `<(…)`. If the command gives way, it goes on as a background job. */
+async function fedBy(child: Shell, statements: StatementNode[]): Promise<Descriptor> {
+  const { job } = child;
+  const pipe = new StagePipe(job);
+  child.setDescriptor(1, pipe.writer());
+  job.adopt(child);
+  await job.tasks.lead(async () => {
+    await runShell(child, () => runStatements(child, statements)).catch((error: unknown) => job.statusAfter(error));
+    job.background.delete(child);
+  });
+  return pipe.reader();
 }
 
 export async function substituteProcess(
@@ -86,15 +113,9 @@ export async function substituteProcess(
   { body, direction }: PartOf<"ProcessSubstitution">,
 ): Promise<string> {
   const child = shell.subshell();
-  let descriptor: Descriptor;
-  if (direction === "output") {
-    shell.variables.stopWritingInPlace();
-    descriptor = feeding(shell.job, child, body.statements);
-  } else {
-    const pipe = new StagePipe(shell.job);
-    await runInto(child, pipe, () => runStatements(child, body.statements));
-    descriptor = pipe.reader();
-  }
+  child.parent = undefined;
+  const descriptor = direction === "output" ? feeding(child, body.statements) : await fedBy(child, body.statements);
+  if (direction === "output" || shell.job.background.has(child)) shell.variables.stopWritingInPlace();
   let fd = 63;
   while (shell.fds.has(fd)) fd = fd > 10 && fd < 64 ? fd - 1 : Math.max(fd + 1, 64);
   shell.setDescriptor(fd, descriptor);

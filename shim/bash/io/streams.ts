@@ -12,9 +12,16 @@ export interface Sink {
   write(bytes: Uint8Array): void;
   /** Set if it is one of the job's own streams. */
   readonly stream?: Stream;
+  /** Set if it is a pipe that holds so much that its reader should have a turn. */
+  readonly isFull?: boolean;
+  /** Set if it is a pipe that nobody will read any more. */
+  readonly isBroken?: boolean;
   /** Writes `bytes` over and over, as fast as they are read. Only a pipe can. */
   repeat?(bytes: Uint8Array): void;
 }
+
+/** How much input a reader must have before it can go on. */
+export type Need = "bytes" | "line" | "end";
 
 /** Reads no more than it is asked to, so that the next command finds the rest. */
 export class Source {
@@ -25,7 +32,15 @@ export class Source {
     private readonly next: () => Uint8Array | undefined,
     /** Whether it is what `yes` prints. */
     readonly repeats = false,
+    /** For a pipe whose writer may still be running: whether `next` can give that much now. */
+    private readonly canGive?: (need: Need) => boolean,
   ) {}
+
+  /** Whether that much can be read without waiting. */
+  has(need: Need): boolean {
+    if (!this.canGive || this.canGive(need)) return true;
+    return need === "line" ? this.#buffer.includes(10) : need === "bytes" && this.#buffer.length > 0;
+  }
 
   static of(bytes: Uint8Array): Source {
     const pieces = [bytes];
@@ -114,18 +129,17 @@ export class Pipe implements Sink {
 
   /** Empties the pipe into one buffer. */
   drain(): Buffer {
-    const pieces = this.#takePieces();
+    const pieces = this.takePieces();
     return pieces.length === 1 ? asBuffer(pieces[0] as Uint8Array) : Buffer.concat(pieces);
   }
 
-  /** Empties the pipe into a descriptor for its reader, who gets what `more` gives after that. */
-  reader(more?: () => Uint8Array | undefined): Descriptor {
-    const { length } = this;
-    const pieces = this.#takePieces().reverse();
-    this.job.holdBytes(length);
-    return new Descriptor(new Source(() => pieces.pop() ?? more?.(), more !== undefined), undefined, () =>
-      this.job.holdBytes(-length),
-    );
+  /** Takes the oldest piece. */
+  protected shift(): Uint8Array | undefined {
+    if (this.#pieces.length === 0) this.#join();
+    const piece = this.#pieces.shift();
+    this.length -= piece?.length ?? 0;
+    this.job.holdBytes(-(piece?.length ?? 0));
+    return piece;
   }
 
   #join(): void {
@@ -134,7 +148,7 @@ export class Pipe implements Sink {
     this.#loose = [];
   }
 
-  #takePieces(): Uint8Array[] {
+  protected takePieces(): Uint8Array[] {
     this.#join();
     this.job.holdBytes(-this.length);
     this.length = 0;

@@ -35,8 +35,10 @@ async function start(io: ShellInvocation, shell: Shell): Promise<number> {
     script = operands.shift();
     if (script === undefined) throw new UsageError("-c: option requires an argument");
     shell.name = operands.shift() ?? io.name;
-  } else if (found.includes("s") || operands.length === 0) script = decode(io.stdin());
-  else {
+  } else if (found.includes("s") || operands.length === 0) {
+    await io.turn("end");
+    script = decode(io.stdin());
+  } else {
     shell.name = shell.file = operands.shift() as string;
     try {
       script = decode(io.read(shell.file));

@@ -5,6 +5,7 @@
 import { Buffer } from "node:buffer";
 import { Errno } from "../../../protocol/errno.js";
 import { NO_BYTES } from "../../../protocol/frame.js";
+import type { Need } from "../../io/streams.js";
 import { asBuffer, decode, encode } from "../../text.js";
 import type { Invocation } from "../command.js";
 import { Fatal, reasonOf } from "../shared/errors.js";
@@ -36,6 +37,19 @@ export function eachInput(io: Invocation, operands: string[], use: (operand: str
     } catch (error) {
       io.failOn(quotedIfNeeded(operand), error);
     }
+  }
+}
+
+/** What must have arrived before the next block of lines can be read from these operands. */
+export const linesNeed = (operands: string[], eol = "\n"): Need | undefined =>
+  orStdin(operands).includes("-") ? (eol === "\n" ? "line" : "end") : undefined;
+
+/** The pieces as they come, taking turns with the rest of the pipeline between them. */
+export async function* arriving<T>(io: Invocation, pieces: Iterable<T>, need: Need | undefined): AsyncGenerator<T> {
+  await io.turn(need);
+  for (const piece of pieces) {
+    yield piece;
+    await io.turn(need);
   }
 }
 
@@ -113,19 +127,27 @@ export function* rawLines(io: Invocation, operand: string, eol = "\n"): Generato
 }
 
 /** Prints what `change` makes of each raw line. It gets, and gives, the line with its terminator, if there is one. */
-export function mapLines(io: Invocation, operands: string[], change: (line: string) => string, eol = "\n"): void {
-  eachInput(io, operands, (operand) => {
-    for (const block of lineBlocks(io, io.chunks(operand), eol)) {
-      const text = block.toString("latin1");
-      let changed = "";
-      for (let start = 0; start < text.length; ) {
-        const end = text.indexOf(eol, start) + 1 || text.length;
-        changed += change(text.slice(start, end));
-        start = end;
-      }
-      io.out(rawBytes(changed));
-    }
-  });
+export async function mapLines(
+  io: Invocation,
+  operands: string[],
+  change: (line: string) => string,
+  eol = "\n",
+): Promise<void> {
+  for (const operand of orStdin(operands)) {
+    const blocks = lineBlocks(io, joinedChunks(io, [operand]), eol);
+    for await (const block of arriving(io, blocks, linesNeed([operand], eol)))
+      io.out(rawBytes(mapBlock(block.toString("latin1"), change, eol)));
+  }
+}
+
+function mapBlock(text: string, change: (line: string) => string, eol: string): string {
+  let changed = "";
+  for (let start = 0; start < text.length; ) {
+    const end = text.indexOf(eol, start) + 1 || text.length;
+    changed += change(text.slice(start, end));
+    start = end;
+  }
+  return changed;
 }
 
 export const chomp = (line: string, eol = "\n"): string => (line.endsWith(eol) ? line.slice(0, -1) : line);

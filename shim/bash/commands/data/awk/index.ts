@@ -25,7 +25,7 @@ const parse = optionParser(
   { stopAtOperand: true },
 );
 
-export const awk: Command = (io) => {
+export const awk: Command = async (io) => {
   const options = parse(io.args);
   if (options.has("version")) return io.out("GNU Awk 5.2.1 (compatible)\n");
   const sources: string[] = [];
@@ -47,6 +47,11 @@ export const awk: Command = (io) => {
   }
 
   const source = sources.join("\n");
+  // A compiled program cannot wait, so one that may read anything but the next line starts when its input is whole.
+  const readsFreely = options.has("csv") || /getline|ARG[CV]|\bRS\b/.test([source, ...io.args].join(" "));
+  const byLines = !readsFreely && options.operands.length === 0 && io.stdinKind === "pipe";
+  if (!byLines && (readsFreely || options.operands.every((word) => word === "" || word.includes("="))))
+    await io.turn("end");
   const runtime = new Runtime(io, options.operands, options.has("csv"));
   try {
     try {
@@ -56,7 +61,7 @@ export const awk: Command = (io) => {
         if (key === "assign" && !assign(runtime, value))
           throw new Fatal(`\`${value}' argument to \`-v' not in \`var=value' form`);
       }
-      runProgram(runtime, program, options.all("include").includes("inplace"));
+      await runProgram(runtime, program, options.all("include").includes("inplace"), byLines);
     } finally {
       runtime.streams.closeAll();
     }

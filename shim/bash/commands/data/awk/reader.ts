@@ -29,6 +29,11 @@ export class Reader {
     return true;
   }
 
+  /** Whether the next line has still to be read. */
+  get isDry(): boolean {
+    return !this.#text.includes("\n", this.#at);
+  }
+
   #cut(end: number, terminator: string): string {
     const record = this.#text.slice(this.#at, end);
     this.#at = end + terminator.length;

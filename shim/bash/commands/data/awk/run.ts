@@ -39,6 +39,10 @@ class Files {
     private readonly inPlace: boolean,
   ) {}
 
+  get isDry(): boolean {
+    return this.#reader?.isDry ?? true;
+  }
+
   next(): string | undefined {
     const { runtime } = this;
     while (this.#reader || this.#open()) {
@@ -120,7 +124,13 @@ class Files {
   }
 }
 
-export function runProgram(runtime: Runtime, program: Program, inPlace: boolean): void {
+/** With `byLines`, standard input is all that it reads, and is taken as it comes. */
+export async function runProgram(
+  runtime: Runtime,
+  program: Program,
+  inPlace: boolean,
+  byLines: boolean,
+): Promise<void> {
   // Every function is declared before any is compiled, since they call each other.
   const declared = [...program.functions].map(([name, { parameters, body }]) => {
     const callee = { parameters, body: sequence([]) };
@@ -137,6 +147,7 @@ export function runProgram(runtime: Runtime, program: Program, inPlace: boolean)
   const files = new Files(runtime, hooks, inPlace);
   runtime.nextRecord = () => files.next();
 
+  let isStarved = false;
   const eachRecord: Action = () => {
     for (let text = files.next(); text !== undefined; text = files.next()) {
       runtime.pace();
@@ -144,12 +155,17 @@ export function runProgram(runtime: Runtime, program: Program, inPlace: boolean)
       const flow = flowOf(rules);
       if (flow === Flow.exit) break;
       if (flow === Flow.nextfile) files.finish();
+      isStarved = byLines && files.isDry;
+      if (isStarved) break;
     }
     return Flow.normal;
   };
   const readsInput = [program.rules, program.END, program.BEGINFILE, program.ENDFILE].some(({ length }) => length > 0);
   try {
-    if (flowOf(begin) !== Flow.exit && readsInput) flowOf(eachRecord);
+    for (isStarved = flowOf(begin) !== Flow.exit && readsInput; isStarved; flowOf(eachRecord)) {
+      isStarved = false;
+      if (byLines) await runtime.io.turn("line");
+    }
     flowOf(end);
     files.close(true);
   } finally {

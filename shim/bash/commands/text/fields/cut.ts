@@ -4,7 +4,7 @@ import { optionParser, UsageError } from "../../options.js";
 import { terminator } from "../../shared/arguments.js";
 import { command, Fatal } from "../../shared/errors.js";
 import { curly } from "../../shared/quote.js";
-import { chomp, eachInput, mapLines, orStdin, rawLines, requiredLines, toRaw } from "../input.js";
+import { chomp, eachInput, linesNeed, mapLines, orStdin, rawLines, requiredLines, toRaw } from "../input.js";
 import { withRawOutput } from "../output.js";
 
 const parseCut = optionParser({
@@ -48,7 +48,7 @@ function parseRanges(list: string, ofFields: boolean, complement: boolean): Rang
   return gaps.filter(([start, end]) => start < end);
 }
 
-export const cut = command((io) => {
+export const cut = command(async (io) => {
   const options = parseCut(io.args);
   const [list, other] = [...options.all("bytes"), ...options.all("fields")];
   const ofFields = options.has("fields");
@@ -85,9 +85,10 @@ export const cut = command((io) => {
   }
 
   if (!ofFields || delimiter !== eol)
-    mapLines(io, options.operands, (line) => (ofFields ? cutFields : cutBytes)(chomp(line, eol)), eol);
+    await mapLines(io, options.operands, (line) => (ofFields ? cutFields : cutBytes)(chomp(line, eol)), eol);
   else {
     // The lines are the fields.
+    await io.turn(linesNeed(options.operands) && "end");
     withRawOutput(io, (output) =>
       eachInput(io, options.operands, (operand) => {
         const text = io.read(operand).toString("latin1");

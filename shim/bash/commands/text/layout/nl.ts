@@ -56,7 +56,7 @@ export const nl = command((io) => {
   const delimiter = toRaw(options.get("delimiter") ?? "\\:").replace(/^.$/s, "$&:");
   const marks = delimiter === "" ? [] : SECTIONS.map((_, index) => delimiter.repeat(index + 1));
   let [section, number] = [1, start - increment];
-  mapLines(io, options.operands, (whole) => {
+  return mapLines(io, options.operands, (whole) => {
     const line = chomp(whole);
     if (marks.includes(line)) {
       section = marks.indexOf(line);

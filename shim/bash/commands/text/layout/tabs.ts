@@ -29,7 +29,7 @@ export const expand = command((io) => {
   const options = parseExpand(io.args);
   const nextStop = tabStops(options.all("tabs"));
   const part = options.has("initial") ? /^[ \t]*\t/ : /^.*\t/s;
-  mapLines(io, options.operands, (line) =>
+  return mapLines(io, options.operands, (line) =>
     line.replace(part, (text) => {
       let [result, column] = ["", 0];
       for (const char of text) {
@@ -51,7 +51,7 @@ export const unexpand = command((io) => {
   const options = parseUnexpand(io.args);
   const nextStop = tabStops([...options.all("tabs"), ...options.all("bareTabs")]);
   const part = options.last("all", "tabs") && !options.has("firstOnly") ? /[ \t]+|[^ \t]+/g : /^[ \t]+/;
-  mapLines(io, options.operands, (line) => {
+  return mapLines(io, options.operands, (line) => {
     let column = 0;
     return line.replace(part, (run: string, offset: number) => {
       if (!/^[ \t]/.test(run)) {

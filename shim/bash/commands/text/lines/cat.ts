@@ -1,4 +1,4 @@
-// cat, tac, rev and tee.
+// cat, tac and rev.
 
 import { isFile } from "../../../../protocol/files.js";
 import { asBuffer, encode } from "../../../text.js";
@@ -7,8 +7,17 @@ import { optionParser } from "../../options.js";
 import { attempt, command, Fatal, quietly } from "../../shared/errors.js";
 import { compilePosix } from "../../shared/posix-regex.js";
 import { quoted, quotedIfNeeded } from "../../shared/quote.js";
-import { chomp, decodeBytes, fromRaw, joinedChunks, lineBlocks, mapLines, orStdin, rawBytes, toRaw } from "../input.js";
-import { Collected } from "../output.js";
+import {
+  arriving,
+  chomp,
+  decodeBytes,
+  joinedChunks,
+  lineBlocks,
+  linesNeed,
+  mapLines,
+  orStdin,
+  rawBytes,
+} from "../input.js";
 
 const parseCat = optionParser({
   all: "-A --show-all",
@@ -45,11 +54,12 @@ function* catChunks(io: Invocation, operands: string[]): Generator<Uint8Array> {
   }
 }
 
-export const cat = command((io) => {
+export const cat = command(async (io) => {
   const options = parseCat(io.args);
   const chunks = catChunks(io, options.operands);
+  const need = linesNeed(options.operands);
   if (options.ordered.every(([key]) => key === "unbuffered")) {
-    for (const chunk of chunks) io.out(chunk);
+    for await (const chunk of arriving(io, chunks, need && "bytes")) io.out(chunk);
     return;
   }
   const ends = options.last("all", "endsAndControls", "ends");
@@ -60,7 +70,7 @@ export const cat = command((io) => {
   const numbered = options.has("number");
   let number = 0;
   let afterBlank = false;
-  for (const block of lineBlocks(io, chunks)) {
+  for await (const block of arriving(io, lineBlocks(io, chunks), need)) {
     const shown = block.toString("latin1").replace(/[^\n]*\n|[^\n]+/g, (whole) => {
       const blank = whole === "\n";
       if (squeeze && blank && afterBlank) return "";
@@ -111,34 +121,20 @@ export const tac = command((io) => {
   }
 });
 
+/** The characters of a raw line in reverse. The bytes of each keep their order. */
+function reverse(line: string): string {
+  const bytes = rawBytes(line).reverse();
+  for (const { 0: char, index } of line.matchAll(MULTIBYTE))
+    bytes.write(char, line.length - index - char.length, "latin1");
+  return bytes.toString("latin1");
+}
+
+const MULTIBYTE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+
 const parseRev = optionParser({ zero: "-0 --zero" });
 
 export const rev = command((io) => {
   const options = parseRev(io.args);
   const eol = options.has("zero") ? "\0" : "\n";
-  const reverse = (line: string): string =>
-    /[\x80-\xff]/.test(line) ? toRaw([...fromRaw(line)].reverse().join("")) : [...line].reverse().join("");
-  mapLines(io, options.operands, (line) => reverse(chomp(line, eol)) + (line.endsWith(eol) ? eol : ""), eol);
-});
-
-const parseTee = optionParser({
-  append: "-a --append",
-  // No signal reaches a command here, and a failed write is always reported.
-  ignoreInterrupts: "-i --ignore-interrupts",
-  diagnose: "-p",
-});
-
-export const tee = command((io) => {
-  const options = parseTee(io.args);
-  const copy = new Collected(io);
-  try {
-    for (const chunk of io.chunks("-")) {
-      copy.add(chunk);
-      io.out(chunk);
-    }
-  } finally {
-    const bytes = copy.bytes();
-    for (const file of options.operands)
-      attempt(io, quotedIfNeeded(file), () => io.write(file === "-" ? "./-" : file, bytes, options.has("append")));
-  }
+  return mapLines(io, options.operands, (line) => reverse(chomp(line, eol)) + (line.endsWith(eol) ? eol : ""), eol);
 });

@@ -2,13 +2,15 @@
 
 import { Buffer } from "node:buffer";
 import { CHUNK_BYTES, isFile, O_RDONLY } from "../../../../protocol/files.js";
+import type { ShellInvocation } from "../../../invocation.js";
 import { asBuffer } from "../../../text.js";
 import type { Invocation } from "../../command.js";
 import { type Options, optionParser } from "../../options.js";
-import { amount, terminator } from "../../shared/arguments.js";
-import { command, Fatal, quietly, refusal } from "../../shared/errors.js";
+import { amount, integer, terminator } from "../../shared/arguments.js";
+import { command, quietly, refusal } from "../../shared/errors.js";
 import { quoted } from "../../shared/quote.js";
-import { checkHeld, countByte, orStdin } from "../input.js";
+import { arriving, checkHeld, countByte, orStdin } from "../input.js";
+import { follow } from "./follow.js";
 
 const SHARED = {
   bytes: "-c --bytes=",
@@ -33,7 +35,11 @@ function extentOf(options: Options<Key>): Extent {
   return { count, eol: unit === "lines" ? terminator(options).charCodeAt(0) : undefined, sign: text.charAt(0) };
 }
 
-function eachTitled(io: Invocation, options: Options<Key>, print: (operand: string, title: () => void) => void): void {
+async function eachTitled(
+  io: Invocation,
+  options: Options<Key>,
+  show: (operand: string, print: (bytes: Uint8Array) => void) => unknown,
+): Promise<void> {
   const titled = (options.last("quiet", "verbose") ?? (options.operands.length > 1 && "verbose")) === "verbose";
   let gap = "";
   for (const operand of orStdin(options.operands)) {
@@ -43,7 +49,10 @@ function eachTitled(io: Invocation, options: Options<Key>, print: (operand: stri
       [due, gap] = [false, "\n"];
     };
     try {
-      print(operand, title);
+      await show(operand, (bytes) => {
+        title();
+        io.out(bytes);
+      });
       title();
     } catch (error) {
       const opened = refusal(error).code === "EISDIR";
@@ -110,19 +119,16 @@ const parseHead = optionParser(SHARED, { digits: "lines" });
 export const head = command((io) => {
   const options = parseHead(modernised(io.args, /^-(\d+)([cl]?)([qvz]*)$/) ?? io.args);
   const extent = extentOf(options);
-  eachTitled(io, options, (operand, title) => {
-    const print = (bytes: Uint8Array): void => {
-      title();
-      io.out(bytes);
-    };
-    if (extent.sign === "-") holdBack(io, io.chunks(operand), extent, print);
-    else {
-      for (const [wanted, rest, complete] of divided(io.chunks(operand), extent)) {
-        print(wanted);
-        if (complete && operand === "-") io.unread(rest);
-        if (complete) break;
-      }
+  return eachTitled(io, options, async (operand, print) => {
+    const need = operand !== "-" ? undefined : extent.sign === "-" ? "end" : "bytes";
+    await io.turn(need);
+    if (extent.sign === "-") return holdBack(io, io.chunks(operand), extent, print);
+    for await (const [wanted, rest, complete] of arriving(io, divided(io.chunks(operand), extent), need)) {
+      print(wanted);
+      if (complete && operand === "-") io.unread(rest);
+      if (complete) break;
     }
+    return undefined;
   });
 });
 
@@ -152,21 +158,22 @@ const parseTail = optionParser(
   { digits: "lines" },
 );
 
-export const tail = command((io) => {
+export const tail = command(async (io) => {
   const options = parseTail(modernised(io.args, /^(?:-|(?=\+))(\+?\d+)([cl]?)(f?)$/) ?? io.args);
   const extent = extentOf(options as Options<Key>);
-  eachTitled(io, options as Options<Key>, (operand, title) => {
-    const print = (bytes: Uint8Array): void => {
-      title();
-      io.out(bytes);
-    };
+  await eachTitled(io, options as Options<Key>, (operand, print) => {
     const skipped = { ...extent, count: Math.max(extent.count - 1, 0) };
     if (extent.sign === "+") for (const [, rest] of divided(io.chunks(operand), skipped)) print(rest);
     else print(holdBack(io, endOf(io, operand, extent), extent, () => {}));
   });
-  // With `--pid`, that process has ended already: a background job runs to its end before the next command.
-  if (!options.has("follow") || options.has("pid") || options.operands.every((operand) => operand === "-")) return;
-  const timeLeft = io.timeLeftMs();
-  if (timeLeft === undefined) throw new Fatal("cannot follow: nothing else runs while tail waits; leave out -f");
-  io.kernel.call("sleep", [timeLeft + 1]);
+  const files = options.operands.filter((operand) => operand !== "-");
+  if (!options.has("follow") || files.length === 0) return;
+  const pid = options.get("pid");
+  const titled = (options.last("quiet", "verbose") ?? (files.length > 1 && "verbose")) === "verbose";
+  const retries = options.has("retry") || io.args.includes("-F");
+  await follow(io as ShellInvocation, files, {
+    titled,
+    retries,
+    pid: pid === undefined ? pid : integer(pid, "invalid PID"),
+  });
 });

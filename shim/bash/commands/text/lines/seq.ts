@@ -43,7 +43,9 @@ function withNegatives(args: string[]): string[] {
   return /^-[\d.]/.test(args[first] ?? "") ? args.toSpliced(first, 0, "--") : args;
 }
 
-export const seq = command((io) => {
+const NUMBERS_PER_TURN = 1 << 14;
+
+export const seq = command(async (io) => {
   const options = parse(withNegatives(io.args));
   const written = atMost(3, options.operands);
   if (written.length === 0) throw new UsageError("missing operand");
@@ -86,7 +88,9 @@ export const seq = command((io) => {
   const output = new Output((text) => io.out(text));
   const separator = options.get("separator") ?? "\n";
   const increment = scale(step, places);
-  for (let index = 0, value = scale(first, places); index <= steps; index++, value += increment)
+  for (let index = 0, value = scale(first, places); index <= steps; index++, value += increment) {
     output.write(show(value) + (index < steps ? separator : "\n"));
+    if (index % NUMBERS_PER_TURN === NUMBERS_PER_TURN - 1) await io.turn();
+  }
   output.flush();
 });

@@ -6,7 +6,7 @@ import { classMembers } from "../../shared/char-classes.js";
 import { command, Fatal } from "../../shared/errors.js";
 import { readEscape } from "../../shared/escapes.js";
 import { curly } from "../../shared/quote.js";
-import { toRaw } from "../input.js";
+import { arriving, toRaw } from "../input.js";
 
 const parse = optionParser(
   {
@@ -81,7 +81,7 @@ function checkOperands(operands: string[], deletes: boolean, squeezes: boolean):
   atMost(2, operands);
 }
 
-export const tr = command((io) => {
+export const tr = command(async (io) => {
   const options = parse(io.args);
   const deletes = options.has("delete");
   const squeezes = options.has("squeeze");
@@ -103,7 +103,7 @@ export const tr = command((io) => {
   if (squeezes) for (const byte of to ?? from) squeezed[byte] = 1;
 
   let last = -1;
-  for (const chunk of io.chunks("-")) {
+  const translate = (chunk: Uint8Array): Uint8Array => {
     const result = new Uint8Array(chunk.length);
     let length = 0;
     for (let index = 0; index < chunk.length; index++) {
@@ -112,6 +112,7 @@ export const tr = command((io) => {
       result[length++] = byte;
       last = byte;
     }
-    io.out(result.subarray(0, length));
-  }
+    return result.subarray(0, length);
+  };
+  for await (const chunk of arriving(io, io.chunks("-"), "bytes")) io.out(translate(chunk));
 });

@@ -5,7 +5,7 @@ import { asBuffer } from "../../../text.js";
 import type { Command, Invocation } from "../../command.js";
 import { choice } from "../../shared/arguments.js";
 import { command, quietly, reasonOf, refusal } from "../../shared/errors.js";
-import { decoderFor, inCLocale, recut } from "../input.js";
+import { arriving, decoderFor, inCLocale, linesNeed, recut } from "../input.js";
 import { Output } from "../output.js";
 import {
   binaryMode,
@@ -72,7 +72,7 @@ class Grep {
     this.#printer = new Printer(this.#output, this.#printing);
   }
 
-  run(): number {
+  async run(): Promise<number> {
     if (this.#scanning.maxCount === 0 && this.#mode !== "listMissing") return 1;
     const naming = this.options.last("names", "noNames");
     for (const [path, name, walked] of this.#inputs()) {
@@ -81,7 +81,7 @@ class Grep {
         continue;
       }
       try {
-        this.#search(path, name, naming ? naming === "names" : walked || this.options.operands.length > 1);
+        await this.#search(path, name, naming ? naming === "names" : walked || this.options.operands.length > 1);
       } catch (error) {
         this.#trouble(name, error);
       }
@@ -129,7 +129,7 @@ class Grep {
     return this.io.isOutput(operand) && isFile(this.#modeOf(operand) ?? 0);
   }
 
-  #search(operand: string, name: string, named: boolean): void {
+  async #search(operand: string, name: string, named: boolean): Promise<void> {
     const { eol } = this.#scanning;
     let binary = false;
     let withheld = false;
@@ -145,13 +145,14 @@ class Grep {
       return Math.max(chunk.lastIndexOf(eol.charCodeAt(0)), binary ? chunk.lastIndexOf(0) : -1) + 1;
     });
     try {
-      for (const block of blocks) {
+      for await (const block of arriving(this.io, blocks, linesNeed([operand], eol))) {
         if (binary && this.#binary === "without-match") {
           scanner.count = 0;
           break;
         }
         // In a binary file a NUL ends a line too, which keeps lines short.
         scanner.scan(this.#decode(binary ? asBuffer(block.map((byte) => byte || 10)) : block));
+        if (operand === "-") this.#output.flush();
         if (scanner.done || (binary && withheld)) break;
       }
     } catch (error) {

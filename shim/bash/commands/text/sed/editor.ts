@@ -1,5 +1,6 @@
 // Runs a sed program over lines.
 
+import type { Need } from "../../../io/streams.js";
 import { decode, encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
 import { checkHeld, chomp } from "../input.js";
@@ -13,6 +14,7 @@ export interface EditSettings {
   quiet: boolean;
   eol: string;
   lineLength: number;
+  need: Need | undefined;
 }
 
 /** What an instruction leads to, other than the next one. */
@@ -71,7 +73,12 @@ export class Editor implements Position {
     for (const { name, from, to, text } of program)
       if (name === "r" && from?.kind === "line" && from.line === 0 && !to) output.text(this.files.whole(text));
     let outcome: Outcome;
-    while (this.exitCode === undefined && (outcome === "restart" || this.#read(false))) {
+    while (this.exitCode === undefined) {
+      if (input.isDry) {
+        output.flush();
+        await this.io.turn(this.settings.need);
+      }
+      if (outcome !== "restart" && !this.#read(false)) break;
       outcome = undefined;
       for (let index = 0; index < program.length && !outcome; ) {
         const instruction = program[index++] as Instruction;

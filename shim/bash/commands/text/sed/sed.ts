@@ -7,10 +7,11 @@ import type { Invocation } from "../../command.js";
 import { optionParser, UsageError } from "../../options.js";
 import { integer } from "../../shared/arguments.js";
 import { command, quietly, reasonOf, refusal, required } from "../../shared/errors.js";
-import { chomp, decoderFor, inCLocale, orStdin } from "../input.js";
+import { chomp, decoderFor, inCLocale, linesNeed, orStdin } from "../input.js";
 import { Collected, overwrite } from "../output.js";
 import { Editor } from "./editor.js";
 import { parseScript } from "./parser.js";
+import type { Instruction } from "./program.js";
 import type { ScriptPiece } from "./script-reader.js";
 import { SideFiles } from "./side-files.js";
 import { LineReader, LineWriter } from "./streams.js";
@@ -51,6 +52,10 @@ function takeScript(io: Invocation, options: SedOptions): ScriptPiece[] {
   );
 }
 
+/** Whether it may read standard input in the middle of a cycle, where sed cannot wait. */
+const readsOutOfTurn = ({ name, from, to }: Instruction): boolean =>
+  "nNrR".includes(name) || from?.kind === "last" || to?.kind === "last";
+
 function backupName(file: string, suffix: string): string {
   return suffix.includes("*") ? suffix.replaceAll("*", () => file) : file + suffix;
 }
@@ -89,10 +94,12 @@ export const sed = command(async (io) => {
     sandbox: options.has("sandbox"),
     bytes: inCLocale(io),
   });
+  if (program.some(readsOutOfTurn)) await io.turn("end");
   const stdout = new LineWriter((text) => io.out(text));
   const sideFiles = new SideFiles(io, program, stdout, eol);
   const editor = new Editor(io, program, sideFiles, {
     eol,
+    need: linesNeed(options.operands, eol),
     quiet: options.has("quiet") || /^#n(\n|$)/.test(pieces[0]?.text ?? ""),
     lineLength: integer(options.get("lineLength") ?? "70", "invalid line length"),
   });

@@ -36,8 +36,13 @@ export class LineReader {
     })();
   }
 
+  /** Whether the next line has still to be read. */
+  get isDry(): boolean {
+    return !this.#block || this.#index >= this.#block.lines.length;
+  }
+
   atEnd(): boolean {
-    if (this.#block && this.#index < this.#block.lines.length) return false;
+    if (!this.isDry) return false;
     this.#block = this.#blocks.next().value ?? undefined;
     this.#index = 0;
     return !this.#block;
