@@ -22,6 +22,8 @@ const EDITS = [
     /updateGOT\(origExports\);/,
     'Module.exportSymbols=()=>{mergeLibSymbols(origExports,"main");updateGOT(origExports)};',
   ],
+  // A library that embeds JavaScript loads, and fails only if it calls that. cffi's is the interpreter's own libffi.
+  [/=eval\(func\)/g, "=Module.embeddedJavaScript"],
 ];
 
 const editPyodide = {

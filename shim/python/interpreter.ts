@@ -117,7 +117,7 @@ export class Interpreter {
         this.#program = this.#newProgram();
         return 0;
       case "programEnded":
-        this.#endProgram(String(a), Number(b));
+        this.#endProgram(String(a), Boolean(b));
         return 0;
       default:
         throw new Error(`it called ${String(a ?? name)}, a JavaScript function, and the sandbox has no JavaScript`);
@@ -155,10 +155,10 @@ export class Interpreter {
     this.#pending = this.kernel.next<PythonJob>({ ...outcome, outOfMemory }).value;
   }
 
-  #endProgram(failure: string, loadedLibraries: number): void {
+  #endProgram(failure: string, hasLoadedLibraries: boolean): void {
     const outcome = this.#ending ?? { exitCode: 139, crash: failure };
     this.#ending = undefined;
-    const isDirty = loadedLibraries > 0 || this.#memory.bytes.length > MAX_REUSED_BYTES;
+    const isDirty = hasLoadedLibraries || this.#memory.bytes.length > MAX_REUSED_BYTES;
     const spent = isDirty || outcome.crash !== undefined || this.#session.job?.kind !== "command";
     this.#report({ ...outcome, spent });
   }

@@ -17,8 +17,8 @@ import { DISCARD, Pipe } from "../runtime/streams.js";
 import { bootWithImage } from "./image.js";
 import { type ImageSlot, imageSlots } from "./syscalls.js";
 
-/** How long an interrupted program has to unwind before it is killed. */
-const GRACE_MS = 150;
+/** How long an interrupted program has to unwind before it is killed. A stopped call ends within 250 ms in all. */
+const GRACE_MS = 100;
 /** An interpreter needs most of this before it has run anything. */
 export const MIN_MEMORY_BYTES = 32 << 20;
 
@@ -32,6 +32,8 @@ export class Interpreter {
   /** Never rejects: a guest that cannot boot is killed with the reason. It outlives a call that gives up waiting. */
   readonly #booted: Promise<void>;
   #isBooted = false;
+  #isMakingImage = false;
+  #isDismissed = false;
   readonly #slot: ImageSlot = { image: undefined };
 
   constructor(
@@ -56,7 +58,7 @@ export class Interpreter {
   }
 
   get isAlive(): boolean {
-    return this.#guest.death === undefined;
+    return this.#guest.death === undefined && !this.#isDismissed;
   }
 
   /** `describe` is called once the job is certain to start. */
@@ -71,8 +73,10 @@ export class Interpreter {
     return outcome;
   }
 
+  /** One that is making the memory image finishes that first, or a program whose calls time out would never get one. */
   kill(reason?: SandboxError): void {
-    this.#guest.kill(reason);
+    this.#isDismissed = true;
+    if (!this.#isMakingImage) this.#guest.kill(reason);
   }
 
   /** Ends it and closes its files, during `call` or with the sandbox. */
@@ -101,7 +105,11 @@ export class Interpreter {
     };
     this.#slot.image = image;
     imageSlots.set(process, this.#slot);
-    const outcome = await this.#guest.run(process, job, { outcome: pythonOutcome });
+    this.#isMakingImage = !image;
+    const outcome = await this.#guest.run(process, job, { outcome: pythonOutcome }).finally(() => {
+      this.#isMakingImage = false;
+    });
+    if (this.#isDismissed) this.kill();
     if (outcome.spent || !this.#slot.image)
       throw crashed(`${outcome.crash ?? "it could not start"} ${Buffer.from(stderr.read(4000))}`.trim());
     return this.#slot.image;

@@ -1,6 +1,7 @@
-import { execFileSync } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { tempDir } from "../support/sandbox.js";
 
@@ -41,4 +42,23 @@ test("a folder that others can write to is not used", () => {
   chmodSync(join(cache, "images"), 0o777);
   runWith(cache);
   expect(readdirSync(join(cache, "images"))).toEqual([]);
+});
+
+test("the image is still made and cached when calls time out, in several processes at once", async () => {
+  const program = `
+    import { Sandbox } from "cofferdam";
+    const sandbox = await Sandbox.create();
+    console.log((await sandbox.executePython("1", { timeoutMs: 300 })).error.name);
+    await sandbox.destroy();`;
+  const cache = tempDir();
+  const env = { ...process.env, COFFERDAM_CACHE_DIR: cache };
+  const start = () => promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], { env });
+  for (const { stdout } of await Promise.all([start(), start()])) expect(stdout).toBe("TimeoutError\n");
+
+  const names = readdirSync(join(cache, "images"));
+  expect(names).toEqual([expect.stringMatching(/\.image$/)]);
+  const inode = () => statSync(join(cache, "images", names[0])).ino;
+  const made = inode();
+  runWith(cache);
+  expect(inode()).toBe(made);
 });

@@ -156,10 +156,9 @@ describe("what cannot work says why", () => {
     ["import socket; socket.socket()", "no sockets"],
     ["import socket; socket.getaddrinfo('localhost', 80)", "no sockets"],
     ["import os; os.fork()", "cannot fork"],
-    ["import multiprocessing as m; m.Process(target=print).start()", "side by side"],
-    ["import threading; threading.Event().wait()", "one at a time"],
+    ["import threading; threading.Event().wait()", "can never end"],
     [
-      "import threading, time\ne = threading.Event(); t = threading.Thread(target=e.wait); t.start(); time.sleep(.01); e.set(); t.join()",
+      "import threading, time\ne = threading.Event(); t = threading.Thread(target=lambda: [*iter(e.wait, True)]); t.start(); time.sleep(.01); e.set(); t.join()",
       "could not finish",
     ],
     ["import os; os.read(os.pipe()[0], 1)", "deadlock"],

@@ -1,5 +1,6 @@
 // The parts of Emscripten's runtime, and of CPython's C API, that the realm uses. Pointers are numbers.
 
+export type Import = (...args: number[]) => number | bigint | null;
 export type Imports = Record<string, unknown>;
 
 export interface Emscripten {
@@ -7,9 +8,14 @@ export interface Emscripten {
   HEAPU32: Uint32Array;
   ENV: Record<string, string>;
   FS: { lookupPath(path: string): unknown; readFile(path: string): Uint8Array };
-  LDSO: { loadedLibsByName: Record<string, unknown> };
-  /** Added by the build. */
+  LDSO: { loadedLibsByName: Record<string, { exports: unknown }> };
+  /** Ours. Once it is set, the memory image no longer makes the interpreter clean. */
+  hasLoadedLibraries?: boolean;
+  /** The address of each symbol that a library uses, or -1. */
+  GOT: Record<string, { value: number }>;
+  /** The build adds these two. */
   exportSymbols?: (() => void) | undefined;
+  embeddedJavaScript(): number;
   addFunction(callback: (...args: number[]) => number, signature: string): number;
   getWasmTableEntry(index: number): (...args: number[]) => number;
   growMemory(size: number): number | undefined;
@@ -29,6 +35,7 @@ export interface Emscripten {
   _PyExc_OSError: number;
   _PyType_Type: number;
   _Py_InitializeEx(installSignalHandlers: number): void;
+  _PyThreadState_Get(): number;
   _PyRun_SimpleString(code: number): number;
   _PyImport_ImportModule(name: number): number;
   _PyObject_GetAttrString(object: number, name: number): number;

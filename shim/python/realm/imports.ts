@@ -1,13 +1,21 @@
 // What WebAssembly code may call. Emscripten offers it some 2,000 JavaScript functions, among them a filesystem,
 // sockets and `eval`. We send the system calls to the host, keep a few that only compute, and disable the rest.
 
-import type { Emscripten, Imports } from "./emscripten.js";
+import type { Emscripten, Import, Imports } from "./emscripten.js";
+import { linkerImports } from "./linker.js";
 
 const KEPT = new Set([
   ...["emscripten_get_heap_max", "_emscripten_get_progname"],
   ...["ffi_call_js", "ffi_closure_alloc_js", "ffi_closure_free_js", "ffi_prep_closure_loc_js", "__call_sighandler"],
   ...["environ_get", "environ_sizes_get", "_gmtime_js", "_timegm_js", "_Py_emscripten_runtime", "getprotobyname"],
+  // Only shared libraries use these.
+  ...["strptime", "strptime_l", "__asctime_r", "getprotobynumber", "getprotoent", "setprotoent", "endprotoent"],
+  ...["stackAlloc", "stackSave", "stackRestore", "_emscripten_get_now_is_monotonic", "emscripten_has_asyncify"],
 ]);
+
+/** Logging and backtraces, which a library may attempt on the way to reporting an error. They do nothing. */
+const IGNORED =
+  /^(_Unwind_|_?emscripten_(console_|log|(out|err)n?$|get_callstack|pc_get_|return_address|stack_(snapshot|unwind)|runtime_keepalive_|notify_memory))/;
 
 const ENOSYS = 52;
 
@@ -15,7 +23,6 @@ const ENOSYS = 52;
 const CONSTANT: Record<string, number | null> = {
   __syscall_getuid32_js: 0,
   __syscall_fadvise64: 0,
-  _emscripten_runtime_keepalive_clear: 0,
   __hiwire_deduplicate_new: null,
   _setitimer_js: -ENOSYS,
   _emscripten_system: -ENOSYS,
@@ -34,22 +41,12 @@ const SLOW_MS = 2;
 /** Calls the host about the interpreter's memory. */
 export type Ask = (name: string, ...args: (number | bigint | string | undefined)[]) => number;
 
-type Import = (...args: number[]) => number | bigint | null;
-
 function special(module: Emscripten, ask: Ask, originals: Imports): Record<string, Import> {
   const resize = originals.emscripten_resize_heap as Import;
-  const linking =
-    (original: unknown): Import =>
-    (...args) => {
-      module.exportSymbols?.();
-      module.exportSymbols = undefined;
-      return (original as Import)(...args);
-    };
   let lastLook = 0;
   let eagerLooks = 0;
   return {
-    _dlopen_js: linking(originals._dlopen_js),
-    _dlsym_js: linking(originals._dlsym_js),
+    ...linkerImports(module, originals),
     _Py_CheckEmscriptenSignals_Helper() {
       const now = Date.now();
       // Where steps are slow, as in a loop around a long C call, a whole interval would outlast a stopped call's grace.
@@ -85,10 +82,12 @@ export function restrictImports(imports: Imports, module: Emscripten, ask: Ask, 
   for (const [name, value] of Object.entries(CONSTANT)) replacements[name] = () => value;
   // Each that has its address taken costs a small WebAssembly module, and OpenGL has hundreds.
   const noGraphics = (): number => ask("unavailable", "OpenGL");
+  module.embeddedJavaScript = () => ask("unavailable", "a library's EM_JS code");
 
   for (const name in imports) {
     const original = imports[name] as Import & { sig?: string };
-    if (typeof original !== "function" || KEPT.has(name)) continue;
+    if (typeof original !== "function" || KEPT.has(name) || name.startsWith("emscripten_math_")) continue;
+    if (IGNORED.test(name)) replacements[name] = () => 0;
     const disabled = name.startsWith("emscripten_gl") ? noGraphics : () => ask("unavailable", name);
     const replacement: Import & { sig?: string | undefined } = replacements[name] ?? disabled;
     replacement.sig = original.sig;

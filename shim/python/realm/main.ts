@@ -97,13 +97,12 @@ async function run(host: Host, systemCalls: string[], maxMemoryBytes: number): P
   const runPython = (code: string): number => module._PyRun_SimpleString(module.stringToUTF8OnStack(code));
   const installErrorHook = prepareErrorHook(module);
   const stackTop = module.stackSave();
-  const libraryCount = (): number => Object.keys(module.LDSO.loadedLibsByName).length;
-  const ownLibraries = libraryCount();
   ask("locateZoneNames", module._tzname);
 
   if (!ask("hasImage")) {
     module._Py_InitializeEx(1);
-    if (runPython("import _cofferdam.boot; _cofferdam.boot.prepare()") !== 0) throw new Error("its setup failed");
+    const setup = `__import__('_cofferdam.boot').boot.prepare(${module._PyThreadState_Get()})`;
+    if (runPython(setup) !== 0) throw new Error("its setup failed");
     ask("saveImage", module.___stack_low, module.___stack_high, module._sbrk(0));
   }
   for (;;) {
@@ -119,7 +118,7 @@ async function run(host: Host, systemCalls: string[], maxMemoryBytes: number): P
     } catch (error) {
       if (error !== UNWIND) failure = describe(error);
     }
-    ask("programEnded", failure, libraryCount() - ownLibraries);
+    ask("programEnded", failure, Number(module.hasLoadedLibraries ?? false));
   }
 }
 

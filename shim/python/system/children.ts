@@ -23,6 +23,8 @@ export class Children {
   readonly #waiting = new Map<number, Child>();
   /** As `Popen.returncode`: negative for a signal. */
   readonly #ended = new Map<number, number>();
+  /** Those ended for running out of time. To their parent they still run, until it signals them or waits again. */
+  readonly #overdue = new Set<number>();
   #lastPid = 100;
 
   constructor(private readonly session: Session) {}
@@ -42,12 +44,16 @@ export class Children {
   /** Runs the child if it has not run. Returns whether it ran out of time, which kills it. */
   run(pid: number, timeoutMs?: number): boolean {
     const child = this.#waiting.get(pid);
-    if (!child) return false;
+    if (!child) {
+      this.kill(pid, SIGKILL);
+      return false;
+    }
     this.#waiting.delete(pid);
     let returnCode = -SIGKILL;
     try {
       const { exitCode, timedOut } = this.#spawn(child, timeoutMs);
-      if (!timedOut) returnCode = exitCode;
+      if (timedOut) this.#overdue.add(pid);
+      else returnCode = exitCode;
       return timedOut;
     } finally {
       this.#end(pid, child, returnCode);
@@ -55,11 +61,12 @@ export class Children {
   }
 
   /** Runs the children whose input is complete, or all of them. Returns whether there were any. */
-  runReady(all: boolean): boolean {
-    let ran = false;
+  runReady(all: boolean, timeoutMs?: number): boolean {
+    let ran = all && this.#overdue.size > 0;
+    if (all) this.#overdue.clear();
     for (const [pid, { streams }] of this.#waiting) {
       if (!all && streams[0] instanceof PipeReader && streams[0].hasWriter) continue;
-      this.run(pid);
+      this.run(pid, timeoutMs);
       ran = true;
     }
     return ran;
@@ -74,11 +81,14 @@ export class Children {
     return false;
   };
 
-  kill(pid: number, signal: number): void {
+  /** Returns whether there is such a child. Signal 0 only asks that. */
+  kill(pid: number, signal: number): boolean {
     const child = this.#waiting.get(pid);
-    if (!child) return;
-    this.#waiting.delete(pid);
-    this.#end(pid, child, -signal);
+    if (signal !== 0) {
+      if (this.#overdue.delete(pid)) this.#ended.set(pid, -signal);
+      if (child && this.#waiting.delete(pid)) this.#end(pid, child, -signal);
+    }
+    return child !== undefined || this.#ended.has(pid);
   }
 
   killAll(): void {
@@ -87,7 +97,7 @@ export class Children {
 
   /** How the child ended, once; null while it has not. */
   reap(pid: number): number | null {
-    if (this.#waiting.has(pid)) return null;
+    if (this.#waiting.has(pid) || this.#overdue.has(pid)) return null;
     const returnCode = this.#ended.get(pid);
     if (returnCode === undefined) throw new Refusal("ECHILD");
     this.#ended.delete(pid);

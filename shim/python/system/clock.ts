@@ -6,6 +6,8 @@ import type { Program } from "./program.js";
 import { offsetAt } from "./zone.js";
 
 const CLOCK_REALTIME = 0;
+/** Those after it count processor time. */
+const CLOCK_MONOTONIC = 1;
 const LAST_CLOCK = 3;
 const DAY_MS = 86_400_000;
 
@@ -25,7 +27,8 @@ function writeLocalTime({ memory, zone }: Program, seconds: number, address: num
 export const clockCalls: Record<string, SystemCall> = {
   clock_time_get({ session, memory }, clock, _precision, result) {
     if (clock < 0 || clock > LAST_CLOCK) throw new Refusal("EINVAL");
-    const ms = clock === CLOCK_REALTIME ? session.wallMs() : session.monotonicMs();
+    const idleMs = clock > CLOCK_MONOTONIC ? session.sleptMs : 0;
+    const ms = clock === CLOCK_REALTIME ? session.wallMs() : session.monotonicMs() - idleMs;
     memory.slice(result, 8).writeBigInt64LE(BigInt(Math.floor(ms)) * 1_000_000n + BigInt(Math.floor((ms % 1) * 1e6)));
   },
   clock_res_get: ({ memory }, _clock, result) => memory.setLong(result, 1000),

@@ -81,12 +81,14 @@ export class Control extends OpenFile {
 
 export const controlRequests: Requests = {
   sleep: ({ session }, ms: number) => session.sleep(ms),
-  /** Sets or cancels the alarm, and returns what was left of the last one. */
-  alarm({ session }, ms: number) {
+  /** Sets or cancels the alarm, and returns what was left of the last one and its interval. */
+  alarm({ session }, ms: number, intervalMs: number) {
     const now = session.monotonicMs();
     const left = session.alarmAt === undefined ? 0 : Math.max(1, session.alarmAt - now);
+    const previous = [left, session.alarmIntervalMs];
     session.alarmAt = ms > 0 ? now + ms : undefined;
-    return left;
+    session.alarmIntervalMs = intervalMs;
+    return previous;
   },
   setZone(p, name: string | null, standardOffset: number, names: string[]) {
     p.zone = makeZone(name, standardOffset);
@@ -101,7 +103,7 @@ export const controlRequests: Requests = {
 
   startChild: (p, command: Command, fds: number[]) => p.children.start(command, fds.map((fd) => p.file(fd)) as Streams),
   runChild: (p, pid: number, timeoutMs: number | null) => p.children.run(pid, timeoutMs ?? undefined),
-  runChildren: (p, all: boolean) => p.children.runReady(all),
+  runChildren: (p, all: boolean, timeoutMs?: number | null) => p.children.runReady(all, timeoutMs ?? undefined),
   killChild: (p, pid: number, signal: number) => p.children.kill(pid, signal),
   killChildren: (p) => p.children.killAll(),
   reapChild: (p, pid: number) => p.children.reap(pid),

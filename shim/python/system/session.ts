@@ -29,6 +29,8 @@ export class Session {
   zoneNames = 0;
   /** When SIGALRM is due, on the monotonic clock. */
   alarmAt: number | undefined;
+  alarmIntervalMs = 0;
+  sleptMs = 0;
 
   #isStopped = false;
   #lookAt = 0;
@@ -106,7 +108,7 @@ export class Session {
     this.#lookAt = performance.now() + (this.#isStopped ? INTERRUPT_MS : POLL_MS);
     if (this.#isStopped) return SIGSTOPPED;
     if (this.alarmAt === undefined || this.monotonicMs() < this.alarmAt) return 0;
-    this.alarmAt = undefined;
+    this.alarmAt = this.alarmIntervalMs > 0 ? this.monotonicMs() + this.alarmIntervalMs : undefined;
     return SIGALRM;
   }
 
@@ -118,6 +120,7 @@ export class Session {
     this.call("sleep", [duration]);
     // A timer may fire a little early.
     while (!this.isDeterministic && performance.now() < end) this.call("sleep", [end - performance.now()]);
+    this.sleptMs += duration;
     this.#lookAt = 0;
     return duration === ms;
   }

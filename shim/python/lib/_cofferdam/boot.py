@@ -16,10 +16,13 @@ _PRELOADED = """
 """.split()
 
 
-def prepare() -> None:
+def prepare(thread_state: int) -> None:
     from . import errors
 
     errors.install()
+    from . import fibers
+
+    fibers.attach(thread_state)
     for name in _INSTALLED:
         importlib.import_module(f"_cofferdam.{name}").install()
     for name in (*_PRELOADED, "_cofferdam.main"):

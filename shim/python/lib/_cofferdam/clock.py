@@ -3,11 +3,34 @@
 import os
 import re
 import time
+from typing import Any
 
 from . import scheduler
 from .link import request
 
 _POSIX_ZONE = re.compile(r"<?([A-Za-z]{3,}|(?<=<)[^>]+)>?([+-]?)(\d{1,2})(?::(\d\d))?")
+# Directives of glibc that this C library lacks. One that it does not know empties the whole result.
+_DIRECTIVE = re.compile(r"%([-_0^]?)(.?)", re.DOTALL)
+_KNOWN = frozenset("aAbBcCdDeEFgGhHIjmMnOprRsStTuUVwWxXyYzZ%")
+_UNUSUAL = re.compile(f"%(?![{''.join(_KNOWN)}])")
+_strftime = time.strftime
+
+
+def strftime(format: str, when: Any = None, /) -> str:
+    """Convert a time tuple to a string according to a format specification."""
+    when = time.localtime() if when is None else when
+
+    def expand(match: re.Match[str]) -> str:
+        flag, letter = match.groups()
+        if letter in ("k", "l"):
+            return f"%{flag or '_'}{'H' if letter == 'k' else 'I'}"
+        if letter == "P":
+            return _strftime("%p", when).lower()
+        if letter not in _KNOWN and not letter.isdigit():
+            return f"%{match[0]}"
+        return _strftime(f"%{letter}", when).upper() if flag == "^" else match[0]
+
+    return _strftime(_DIRECTIVE.sub(expand, format) if _UNUSUAL.search(format) else format, when)
 
 
 def sleep(seconds: float, /) -> None:
@@ -49,4 +72,5 @@ def tzset() -> None:
 
 def install() -> None:
     time.sleep = sleep
+    time.strftime = strftime
     time.tzset = tzset

@@ -13,7 +13,7 @@ import zipfile
 from collections.abc import Callable
 from types import ModuleType
 
-from . import command_line, context, imports, reporting, scheduler
+from . import command_line, context, imports, reporting, threads
 from .command_line import CommandLine
 from .link import request
 
@@ -150,5 +150,5 @@ def run(job: context.Job) -> int:
     if "V" in line.switches:
         print("Python", sys.version if line.switches.count("V") > 1 else sys.version.split()[0])
         return 0
-    statuses = [_attempt(step) for step in (lambda: _run_program(line), scheduler.finish, _finalize)]
+    statuses = [_attempt(step) for step in (lambda: _run_program(line), threads.shut_down, _finalize)]
     return next(filter(None, statuses), 0)

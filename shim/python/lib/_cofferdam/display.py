@@ -50,10 +50,13 @@ def _call(value: object, name: str) -> Any:
 
 def _add_figure(figure: Any) -> None:
     image = io.BytesIO()
-    figure.savefig(image, format="png", bbox_inches="tight")
+    try:
+        figure.savefig(image, format="png", bbox_inches="tight")
+    finally:
+        # One that cannot be drawn would otherwise fail every later call too.
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close(figure)
     _add("image/png", image.getvalue())
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
-        pyplot.close(figure)
 
 
 def add_rich_forms(value: object) -> bool:

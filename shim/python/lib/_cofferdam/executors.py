@@ -1,85 +1,26 @@
-"""Thread and process pools, whose tasks run one after another on the scheduler."""
+"""`concurrent.futures` on the scheduler. A pool of processes is one of threads, which are given copies."""
 
-import concurrent.futures.thread
-import itertools
-import threading
+import concurrent.futures
+import copy
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from . import scheduler
-from .threads import acting_as
-
-_numbers = itertools.count()
+from . import fibers, scheduler
 
 
-class ThreadPoolExecutor(Executor):
-    def __init__(
-        self,
-        max_workers: int | None = None,
-        thread_name_prefix: str = "",
-        initializer: Callable[..., object] | None = None,
-        initargs: tuple[Any, ...] = (),
-    ) -> None:
-        if max_workers is not None and max_workers <= 0:
-            raise ValueError("max_workers must be greater than 0")
-        self._max_workers = max_workers or 1
-        self._shutdown = False
-        self._initialize = initializer and (lambda: initializer(*initargs))
-        self._unfinished: set[Future] = set()
-        # Every task sees itself on this one thread, so that what the initializer puts in `threading.local` is there.
-        self._worker = threading.Thread(name=f"{thread_name_prefix or f'ThreadPoolExecutor-{next(_numbers)}'}_0")
-
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
-        if self._shutdown:
-            raise RuntimeError("cannot schedule new futures after shutdown")
-        future: Future = _PolledFuture()
-        task = scheduler.Task(lambda: self._run(future, lambda: fn(*args, **kwargs)), is_daemon=False)
-        self._unfinished.add(future)
-        scheduler.pending[task] = None
-        return future
-
-    def _run(self, future: Future, work: Callable[[], Any]) -> None:
-        try:
-            if not future.set_running_or_notify_cancel():
-                return
-            with acting_as(self._worker):
-                initialize, self._initialize = self._initialize, None
-                if initialize:
-                    initialize()
-                result = work()
-        except scheduler.Abandoned:
-            future.set_exception(RuntimeError(scheduler.DEADLOCK))
-        except BaseException as error:
-            future.set_exception(error)
-            if isinstance(error, KeyboardInterrupt):
-                raise
-        else:
-            future.set_result(result)
-        finally:
-            self._unfinished.discard(future)
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._shutdown = True
-        if cancel_futures:
-            for future in list(self._unfinished):
-                future.cancel()
-        if wait:
-            scheduler.wait(lambda: not self._unfinished, None)
-
-
-class _PolledFuture(Future):
-    _was_asked = False
-
-    def done(self) -> bool:
-        # Asking once is a check. Asking again is a loop that waits for it.
-        if self._was_asked and not scheduler.running:
-            scheduler.wait(super().done, 0)
-        self._was_asked = True
-        return super().done()
+def copied[T](value: T) -> T:
+    """What another process would be given."""
+    try:
+        return copy.deepcopy(value)
+    except TypeError:
+        # A forked process inherits what cannot be pickled, such as an open file.
+        return value
 
 
 class ProcessPoolExecutor(ThreadPoolExecutor):
+    """It has one worker, since tasks share the globals that each process would have had to itself."""
+
     def __init__(
         self,
         max_workers: int | None = None,
@@ -89,9 +30,36 @@ class ProcessPoolExecutor(ThreadPoolExecutor):
         *,
         max_tasks_per_child: int | None = None,
     ) -> None:
-        super().__init__(max_workers, "", initializer, initargs)
+        super().__init__(1 if max_workers is None else min(1, max_workers), "", initializer, initargs)
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        return super().submit(fn, *map(copied, args), **copied(kwargs))
 
 
 def install() -> None:
-    concurrent.futures.thread.ThreadPoolExecutor = concurrent.futures.ThreadPoolExecutor = ThreadPoolExecutor
+    plain_submit, plain_done, plain_set_exception = ThreadPoolExecutor.submit, Future.done, Future.set_exception
+
+    def submit(self: ThreadPoolExecutor, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        """Submits a callable to be executed with the given arguments."""
+        fn, args, kwargs = fibers.unwrap(fn, args, kwargs)
+        return plain_submit(self, fn, *args, **kwargs)
+
+    def done(self: Future) -> bool:
+        """Return True if the future was cancelled or finished executing."""
+        # Asking once is a check. Asking again is a loop that waits for it.
+        if self._was_asked and not plain_done(self):
+            scheduler.sleep(0)
+        self._was_asked = True
+        return plain_done(self)
+
+    def set_exception(self: Future, exception: BaseException | None) -> None:
+        """Sets the result of the future as being the given exception."""
+        plain_set_exception(self, exception)
+        # It is meant for the program, and a worker would only go on to its next task.
+        if isinstance(exception, KeyboardInterrupt):
+            scheduler.pass_down(exception)
+
+    ThreadPoolExecutor.submit = submit
+    Future.set_exception = set_exception
+    Future.done, Future._was_asked = done, False
     concurrent.futures.ProcessPoolExecutor = ProcessPoolExecutor

@@ -17,15 +17,21 @@ _PATCHES = {
     "http.client": ("web", "patch_http_client"),
     "urllib.request": ("web", "patch_urllib"),
     "urllib3.connection": ("web", "patch_urllib3"),
-    "multiprocessing": ("pools", "patch_multiprocessing"),
+    "multiprocessing": ("workers", "patch_multiprocessing"),
     "multiprocessing.pool": ("pools", "patch_pool"),
     "multiprocessing.dummy": ("pools", "patch_pool"),
+    "ctypes.util": ("native", "patch_ctypes_util"),
+    "threadpoolctl": ("native", "patch_threadpoolctl"),
     "matplotlib": ("display", "patch_matplotlib"),
     "matplotlib.pyplot": ("display", "patch_pyplot"),
 }
 # Sources to load in place of modules that need a browser or real processes.
 _REPLACED = {
     "urllib3.contrib.emscripten": "def inject_into_urllib3(): pass",
+    "concurrent.futures.process": (
+        "from concurrent.futures import ProcessPoolExecutor\n"
+        "from concurrent.futures.thread import BrokenThreadPool as BrokenProcessPool"
+    ),
     "multiprocessing.pool": "",
     "multiprocessing.dummy": "from threading import Thread as Process, Event, Lock, RLock\nfrom queue import Queue",
 }

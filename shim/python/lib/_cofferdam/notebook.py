@@ -14,7 +14,7 @@ import sys
 from types import CodeType
 from typing import Any
 
-from . import context, display, imports, reporting, scheduler, signals
+from . import context, display, imports, reporting, scheduler, signals, threads
 from .link import request
 
 _FLAGS = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
@@ -69,7 +69,7 @@ def _execute(source: str, max_length: int) -> str | None:
     statements, last = _compile(source, filename)
     _evaluate(statements)
     value = _evaluate(last) if last else None
-    scheduler.finish()
+    scheduler.settle()
     if value is not None:
         display.add_rich_forms(value)
     display.add_open_figures()
@@ -127,7 +127,7 @@ def run(job: context.Job) -> dict[str, Any]:
             signals.interruptible = False
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt):
-            scheduler.pending.clear()
+            threads.kill_busy()
             request("killChildren")
         outcome = _failure(error)
     if outcome.get("outOfMemory"):

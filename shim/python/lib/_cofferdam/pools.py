@@ -1,12 +1,12 @@
-"""`multiprocessing.Pool`, run in sequence. The rest of `multiprocessing` needs real processes, and says so."""
+"""`multiprocessing.Pool` and `ThreadPool`, on executors."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from types import ModuleType
 from typing import Any, Self
 
-from .executors import ThreadPoolExecutor
-from .system import unsupported
+from . import threads
+from .executors import ProcessPoolExecutor
 
 type Function = Callable[..., Any]
 
@@ -46,7 +46,7 @@ class Pool:
         maxtasksperchild: int | None = None,
         context: object = None,
     ) -> None:
-        self._executor = ThreadPoolExecutor(processes, "", initializer, tuple(initargs))
+        self._executor = ProcessPoolExecutor(processes, None, initializer, tuple(initargs))
 
     def apply_async(
         self,
@@ -61,8 +61,7 @@ class Pool:
     def starmap_async(
         self, func: Function, iterable: Iterable[Any], chunksize: int | None = None, *callbacks: Any, **named: Any
     ) -> AsyncResult:
-        calls = list(iterable)
-        return self.apply_async(lambda: [func(*args) for args in calls], (), None, *callbacks, **named)
+        return self.apply_async(lambda calls: [func(*args) for args in calls], [list(iterable)], None, *callbacks, **named)
 
     def map_async(self, func: Function, iterable: Iterable[Any], *options: Any, **named: Any) -> AsyncResult:
         return self.starmap_async(func, zip(iterable), *options, **named)
@@ -71,7 +70,7 @@ class Pool:
         return self.apply_async(func, args, kwds).get()
 
     def map(self, func: Function, iterable: Iterable[Any], chunksize: int | None = None) -> list[Any]:
-        return self.map_async(func, iterable).get()
+        return self.starmap(func, zip(iterable))
 
     def starmap(self, func: Function, iterable: Iterable[Any], chunksize: int | None = None) -> list[Any]:
         return self.starmap_async(func, iterable).get()
@@ -85,7 +84,9 @@ class Pool:
         self._executor.shutdown(wait=False)
 
     def terminate(self) -> None:
-        self._executor.shutdown(cancel_futures=True)
+        self._executor.shutdown(wait=False, cancel_futures=True)
+        for worker in self._executor._threads:
+            threads.kill(worker)
 
     def join(self) -> None:
         self._executor.shutdown()
@@ -97,16 +98,15 @@ class Pool:
         self.terminate()
 
 
-def patch_multiprocessing(module: ModuleType) -> None:
-    refuse = unsupported("The sandbox cannot run processes side by side. Use multiprocessing.Pool or subprocess")
-    context = module.context.BaseContext
-    module.process.BaseProcess.start = refuse
-    module.Pool = context.Pool = Pool
-    for name in "Array Barrier Condition Event JoinableQueue Lock Manager Pipe Queue RLock Semaphore Value".split():
-        setattr(module, name, refuse)
-        setattr(context, name, refuse)
+class ThreadPool(Pool):
+    def __init__(self, processes: int | None = None, initializer: Function | None = None, initargs: Any = ()) -> None:
+        self._executor = ThreadPoolExecutor(processes, "", initializer, tuple(initargs))
+
+    def starmap(self, func: Function, iterable: Iterable[Any], chunksize: int | None = None) -> list[Any]:
+        return [result.get() for result in [self.apply_async(func, args) for args in iterable]]
 
 
 def patch_pool(module: ModuleType) -> None:
-    module.Pool = module.ThreadPool = Pool
+    module.ThreadPool = ThreadPool
+    module.Pool = Pool if module.__name__.endswith("pool") else ThreadPool
     module.AsyncResult = module.ApplyResult = AsyncResult

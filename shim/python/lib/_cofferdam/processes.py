@@ -1,11 +1,12 @@
 """`subprocess` and `os.system` on the sandbox's bash. `system/children.ts` decides when a child runs."""
 
 import os
+import posix
 import shlex
 import signal
 import subprocess
 from subprocess import Popen, TimeoutExpired
-from typing import Any
+from typing import Any, NoReturn
 
 from .errors import os_error
 from .link import request
@@ -132,8 +133,27 @@ def _communicate(self: Popen, input: Any, endtime: float | None, timeout: float 
 
 def send_signal(self: Popen, sig: int) -> None:
     """Send a signal to the process."""
-    if self.returncode is None and sig not in (0, signal.SIGCONT):
-        request("killChild", self.pid, int(sig))
+    if self.returncode is None:
+        kill(self.pid, sig)
+
+
+def kill(pid: int, sig: int, /) -> None:
+    """Kill a process with a signal. Each child is a process group of its own."""
+    if pid in (0, os.getpid()):
+        posix.kill(os.getpid(), sig)
+    elif not request("killChild", abs(pid), 0 if sig == signal.SIGCONT else int(sig)):
+        raise os_error("ESRCH")
+
+
+def getpgid(pid: int) -> int:
+    """Call the system call getpgid(), and return the result."""
+    kill(pid, 0)
+    return pid or os.getpid()
+
+
+def execve(path: Any, argv: Any, env: Any = None) -> NoReturn:
+    """Runs the program, and ends this one with its status."""
+    os._exit(subprocess.call(argv, executable=os.path.abspath(path), env=env))
 
 
 def system(command: Any) -> int:
@@ -151,4 +171,4 @@ def install() -> None:
     Popen._wait = _wait
     Popen._communicate = _communicate
     Popen.send_signal = send_signal
-    provide(system=system)
+    provide(system=system, kill=kill, killpg=kill, getpgid=getpgid, execv=execve, execve=execve)

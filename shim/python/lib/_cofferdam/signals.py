@@ -8,6 +8,7 @@ from types import FrameType
 from .link import request
 
 _STOPPED = 62
+_DAY_MS = 86_400_000
 
 # Unset while the runtime's own code runs, which must finish in order to save the program's state.
 interruptible = False
@@ -24,10 +25,17 @@ def alarm(seconds: int, /) -> int:
 
 
 def setitimer(which: int, seconds: float, interval: float = 0.0, /) -> tuple[float, float]:
-    """Sets the real-time timer, which fires once."""
-    if which != signal.ITIMER_REAL or interval:
-        raise signal.ItimerError("The sandbox has only ITIMER_REAL, without an interval")
-    return request("alarm", seconds * 1000) / 1000, 0.0
+    """Sets given itimer. Returns old values as a tuple: (delay, interval)."""
+    if which != signal.ITIMER_REAL:
+        raise signal.ItimerError("The sandbox has only ITIMER_REAL")
+    left, period = request("alarm", seconds * 1000, interval * 1000)
+    return left / 1000, period / 1000
+
+
+def pause() -> None:
+    """Wait until a signal arrives, which only an alarm can."""
+    while request("sleep", _DAY_MS):
+        pass
 
 
 def install() -> None:
@@ -35,4 +43,5 @@ def install() -> None:
     # What Linux does with an alarm that nobody handles.
     signal.signal(signal.SIGALRM, lambda number, _frame: os._exit(128 + number))
     signal.alarm = alarm
+    signal.pause = pause
     signal.setitimer = setitimer

@@ -46,8 +46,8 @@ def uname() -> os.uname_result:
 
 
 def install() -> None:
-    no_fork = unsupported("The sandbox cannot fork or replace a process. Use subprocess to run a program")
-    provide(link=link, uname=uname, fork=no_fork, execv=no_fork, execve=no_fork)
+    no_fork = unsupported("The sandbox cannot fork. Use subprocess or multiprocessing")
+    provide(link=link, uname=uname, fork=no_fork)
     provide(geteuid=os.getuid, getegid=os.getgid, getgroups=lambda: [0], getlogin=lambda: "root")
     provide(cpu_count=lambda: 1, process_cpu_count=lambda: 1, sched_getaffinity=lambda _pid: {0})
     sys.executable = sys._base_executable = "/usr/bin/python3"

@@ -1,22 +1,20 @@
 """`threading` and `queue` on the scheduler."""
 
+import _thread
 import itertools
 import threading
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from time import monotonic
+from collections.abc import Callable
 from typing import Any
 
-from . import scheduler
+from . import fibers, scheduler
 
 _MAIN_IDENT = threading.get_ident()
 _idents = itertools.count(_MAIN_IDENT + 1)
-_current = [_MAIN_IDENT]
 
 
 def get_ident() -> int:
-    return _current[-1]
+    return scheduler.running[-1].ident if scheduler.running else _MAIN_IDENT
 
 
 class Lock:
@@ -66,22 +64,7 @@ def _excuse(error: scheduler.Abandoned, event: threading.Event | None) -> Callab
     return lambda: event is not None and event.is_set()
 
 
-@contextmanager
-def acting_as(thread: threading.Thread) -> Iterator[None]:
-    """Makes a thread that is never started the current one."""
-    thread._ident = thread._ident or next(_idents)
-    threading._active[thread._ident] = thread
-    _current.append(thread._ident)
-    try:
-        yield
-    finally:
-        _current.pop()
-        if thread._ident not in _current:
-            del threading._active[thread._ident]
-
-
-def _run(thread: threading.Thread) -> None:
-    _current.append(thread._ident)
+def _bootstrap(thread: threading.Thread) -> None:
     try:
         thread.run()
     except scheduler.Abandoned as error:
@@ -91,13 +74,18 @@ def _run(thread: threading.Thread) -> None:
     except BaseException:
         thread._invoke_excepthook(thread)
     finally:
-        _current.pop()
-        _retire(thread)
+        thread._sandbox_task = None
+        del threading._active[thread._ident]
 
 
-def _retire(thread: threading.Thread) -> None:
-    thread._sandbox_task = None
-    del threading._active[thread._ident]
+def run(self: threading.Thread) -> None:
+    """Method representing the thread's activity."""
+    try:
+        if self._target is not None:
+            target, args, keywords = fibers.unwrap(self._target, self._args, self._kwargs)
+            target(*args, **keywords)
+    finally:
+        del self._target, self._args, self._kwargs
 
 
 def start(self: threading.Thread) -> None:
@@ -106,13 +94,40 @@ def start(self: threading.Thread) -> None:
         raise RuntimeError("thread.__init__() not called")
     if self._ident is not None:
         raise RuntimeError("threads can only be started once")
-    self._ident = next(_idents)
-    self._sandbox_task = scheduler.Task(lambda: _run(self), self.daemon)
-    if isinstance(self, threading.Timer):
-        self._sandbox_task.not_before, self.interval = monotonic() + self.interval, 0
+    self._ident = self._native_id = next(_idents)
+    self._sandbox_task = scheduler.Task(lambda: _bootstrap(self), self._ident, self.daemon)
     threading._active[self._ident] = self
     scheduler.pending[self._sandbox_task] = None
     self._started.set()
+
+
+def start_new_thread(function: Callable[..., object], args: tuple[Any, ...], kwargs: Any = None, /) -> int | None:
+    """Start a new thread and return its identifier."""
+    thread = threading.Thread(target=function, args=args, kwargs=kwargs, daemon=True)
+    thread.start()
+    return thread.ident
+
+
+def kill(thread: threading.Thread) -> None:
+    """Drops a thread where it waits. What it holds is never released."""
+    if thread._sandbox_task and thread._sandbox_task not in scheduler.running:
+        scheduler.pending.pop(thread._sandbox_task, None)
+        del threading._active[thread._ident]
+        thread._sandbox_task = None
+
+
+def kill_busy() -> None:
+    """Spares those that wait for work, as a pool's do."""
+    for thread in threading.enumerate():
+        if thread._sandbox_task and not thread._sandbox_task.is_blocked:
+            kill(thread)
+
+
+def shut_down() -> None:
+    """Tells the pools that the program is ending, and joins every thread that is not a daemon."""
+    for function in reversed(threading._threading_atexits):
+        function()
+    scheduler.wait(lambda: all(task.is_daemon for task in scheduler.pending), None)
 
 
 def _is_stranded(thread: threading.Thread) -> bool:
@@ -134,18 +149,10 @@ def is_alive(self: threading.Thread) -> bool:
     """Return whether the thread is alive."""
     task = self._sandbox_task
     # Asking once is a check. Asking again is a loop that waits for it.
-    if task in scheduler.pending and self._was_asked and task.not_before <= monotonic():
+    if task in scheduler.pending and self._was_asked:
         scheduler.wait(lambda: self._sandbox_task is None, 0)
     self._was_asked = True
     return self._sandbox_task is not None or self._ident == _MAIN_IDENT or _is_stranded(self)
-
-
-def cancel(self: threading.Timer) -> None:
-    """Stop the timer if it hasn't finished yet."""
-    self.finished.set()
-    if self._sandbox_task in scheduler.pending:
-        del scheduler.pending[self._sandbox_task]
-        _retire(self)
 
 
 def _patch_event() -> None:
@@ -170,8 +177,8 @@ def _patch_queue() -> None:
     bounded_put = queue.Queue.put
 
     def put(self: queue.Queue, item: Any, block: bool = True, timeout: float | None = None) -> None:
-        """Put an item into the queue. A producer cannot pause for its consumer, so it may overfill the queue."""
-        if not block or timeout is not None or not (scheduler.pending or scheduler.running):
+        """Put an item into the queue. A thread that cannot pause for its consumer may overfill it."""
+        if not block or timeout is not None or not self.full() or not scheduler.is_pinned():
             return bounded_put(self, item, block, timeout)
         maxsize, self.maxsize = self.maxsize, 0
         try:
@@ -184,13 +191,19 @@ def _patch_queue() -> None:
 
 
 def install() -> None:
-    threading.get_ident = get_ident
+    threading.get_ident = threading.get_native_id = get_ident
+    threading.__all__.append("get_native_id")
+    _thread.start_new_thread = start_new_thread
+    # The C one takes every thread for its owner.
+    threading._CRLock = None
     threading.Lock = threading._allocate_lock = Lock
     thread = threading.Thread
     thread._sandbox_task = thread._is_excused = None
     thread._was_asked = False
-    thread.start, thread.join, thread.is_alive = start, join, is_alive
-    threading.Timer.cancel = cancel
+    thread._native_id = None
+    thread.native_id = property(lambda self: self._native_id)
+    thread.start, thread.run, thread.join, thread.is_alive = start, run, join, is_alive
+    threading.main_thread()._native_id = _MAIN_IDENT
 
     import _threading_local
 
