@@ -26,6 +26,20 @@ const EDITS = [
   [/=eval\(func\)/g, "=Module.embeddedJavaScript"],
 ];
 
+/** Emscripten copies each of the interpreter's exports into a variable and a property, which slows every start. */
+function dropUnusedExports(script) {
+  const assignment = /([\w$]+)=Module\["\1"\]=wasmExports\["[\w$]+"\](?:\.value>>>0)?;/g;
+  const declaration = /var _set_method_docstring,[\w$,]+;/;
+  const rest = script.replace(assignment, "").replace(declaration, "");
+  const used = new Set((rest + readFileSync("shim/python/realm/emscripten.ts", "utf8")).match(/[\w$]+/g));
+  return script
+    .replace(assignment, (statement, name) => (used.has(name) ? statement : ""))
+    .replace(
+      declaration,
+      (list) => `var ${list.match(/[\w$]+/g).filter((name, index) => index > 0 && used.has(name))};`,
+    );
+}
+
 const editPyodide = {
   name: "edit-pyodide",
   setup({ onLoad }) {
@@ -35,7 +49,7 @@ const editPyodide = {
         if (!pattern.test(contents)) throw new Error(`Cannot build the Python realm: Pyodide no longer has ${pattern}`);
         contents = contents.replace(pattern, replacement);
       }
-      return { contents };
+      return { contents: dropUnusedExports(contents) };
     });
   },
 };

@@ -58,10 +58,10 @@ export type PythonOutcome = Checked<typeof pythonOutcome>;
 
 export const pythonSyscalls = {
   /**
-   * (path, O_* flags, a descriptor to close first) → + bytes: all of the file, if it is a small one.
-   * With this, reading one file after another takes one call each, not three.
+   * (path, O_* flags, mode of a new file, a descriptor to close first) → + bytes: all of a small file that is only read.
+   * Closing may wait for the next call unless the file `isHooked`. So reading one file after another takes one call each.
    */
-  openToRead: returns<{ fd: number; stat: Stat }>()(string, natural, nullable(natural)),
+  closeAndOpen: returns<{ fd: number; stat: Stat; isHooked: boolean }>()(string, natural, natural, nullable(natural)),
   /** + the image. Refused unless the guest is booting, and so has run nobody's code. */
   saveImage: returns()(),
   /** (offset, length) → bytes, at most `CHUNK_BYTES` */

@@ -1,7 +1,7 @@
 // Serves the system calls that only Python makes.
 
 import { Errno } from "../../shim/protocol/errno.js";
-import { CHUNK_BYTES, isFile, O_ACCMODE, O_CREAT, O_RDONLY, O_TRUNC } from "../../shim/protocol/files.js";
+import { CHUNK_BYTES, isFile, O_ACCMODE, O_RDONLY } from "../../shim/protocol/files.js";
 import { NO_BYTES } from "../../shim/protocol/frame.js";
 import type { pythonSyscalls } from "../../shim/protocol/python.js";
 import type { Process } from "../runtime/process.js";
@@ -17,16 +17,16 @@ export interface ImageSlot {
 export const imageSlots = new WeakMap<Process, ImageSlot>();
 
 export const pythonHandlers: Handlers<keyof typeof pythonSyscalls> = {
-  async openToRead({ kernel, call, files }, [path, flags, toClose]) {
+  async closeAndOpen({ kernel, call, files }, [path, flags, mode, toClose]) {
     if (toClose !== null) await files.close(call, toClose);
-    if ((flags & (O_ACCMODE | O_CREAT | O_TRUNC)) !== O_RDONLY) throw new Errno("EINVAL");
     files.checkRoom();
-    const handle = await kernel.vfs.open(call, path, flags);
+    const handle = await kernel.vfs.open(call, path, flags, mode);
     const fd = files.add(handle);
     try {
       const stat = await handle.file.stat();
-      const isSmall = isFile(stat.mode) && stat.size <= SMALL_FILE_BYTES;
-      return new WithBytes({ fd, stat }, isSmall ? await handle.read(call, 0, stat.size) : NO_BYTES);
+      const isSent = (flags & O_ACCMODE) === O_RDONLY && isFile(stat.mode) && stat.size <= SMALL_FILE_BYTES;
+      const isHooked = handle.isWatched || handle.creation !== undefined;
+      return new WithBytes({ fd, stat, isHooked }, isSent ? await handle.read(call, 0, stat.size) : NO_BYTES);
     } catch (error) {
       await files.close(call, fd);
       throw error;

@@ -1,7 +1,8 @@
 // What a descriptor refers to: a file of the kernel's or of the library, or one of the job's standard streams.
 
 import { chunksOf } from "../../kernel-client.js";
-import { CHUNK_BYTES, type DirEntry, O_ACCMODE, O_RDONLY, O_WRONLY, type Stat } from "../../protocol/files.js";
+import { CHUNK_BYTES, type DirEntry, O_RDONLY, O_WRONLY, type Stat } from "../../protocol/files.js";
+import type { ResultOf } from "../../protocol/index.js";
 import type { Stream } from "../../protocol/process.js";
 import { Refusal, S_IFIFO } from "./abi.js";
 import { type LibraryNode, madeUpStat, statOf } from "./library.js";
@@ -68,6 +69,8 @@ export abstract class OpenFile {
 }
 
 export class KernelFile extends OpenFile {
+  readonly fd: number;
+  readonly #isHooked: boolean;
   #stat: Stat;
   #statEpoch: number;
 
@@ -75,12 +78,13 @@ export class KernelFile extends OpenFile {
     private readonly session: Session,
     flags: number,
     path: string,
-    readonly fd: number,
-    stat: Stat,
+    { fd, stat, isHooked }: ResultOf<"closeAndOpen">,
     /** All of the file, as it was when opened. */
     private content?: Uint8Array,
   ) {
     super(flags, path);
+    this.fd = fd;
+    this.#isHooked = isHooked;
     this.#stat = stat;
     this.#statEpoch = session.epoch;
   }
@@ -119,8 +123,8 @@ export class KernelFile extends OpenFile {
   }
 
   protected override close(): void {
-    if ((this.flags & O_ACCMODE) === O_RDONLY) this.session.closeLater(this.fd);
-    else this.session.call("close", [this.fd]);
+    if (this.#isHooked) this.session.call("close", [this.fd]);
+    else this.session.closeLater(this.fd);
   }
 }
 

@@ -74,21 +74,11 @@ export function open(program: Program, path: string, flags: number, mode: number
   }
   const existing = descriptorAt(program, path);
   if (existing) return existing;
-  if ((flags & (O_ACCMODE | O_CREAT | O_TRUNC)) === O_RDONLY) {
-    const { value, bytes } = session.openToRead(path, flags & KERNEL_FLAGS);
-    return new KernelFile(
-      session,
-      flags,
-      path,
-      value.fd,
-      value.stat,
-      bytes.length > 0 ? Buffer.from(bytes) : undefined,
-    );
-  }
   const isLax = (flags & O_CREAT) !== 0 && needsChmod(program, mode) && !exists(program, path);
   const bits = mode & 0o7777 & ~program.umask;
-  const opened = session.call("open", [path, flags & KERNEL_FLAGS, bits]);
-  const file = new KernelFile(session, flags & ~(O_CREAT | O_EXCL | O_TRUNC), path, opened.fd, opened.stat);
+  const { value: opened, bytes } = session.open(path, flags & KERNEL_FLAGS, bits);
+  const content = bytes.length > 0 ? Buffer.from(bytes) : undefined;
+  const file = new KernelFile(session, flags & ~(O_CREAT | O_EXCL | O_TRUNC), path, opened, content);
   if (isLax) session.call("fchmod", [opened.fd, bits]);
   return file;
 }

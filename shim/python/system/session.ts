@@ -75,16 +75,16 @@ export class Session {
     }
   }
 
-  /** Closing a file that was only read cannot fail, so it waits for the next call, and may ride on it. */
+  /** Closing a file that no hook watches cannot fail, so it waits for the next call, and may ride on it. */
   closeLater(fd: number): void {
     this.catchUp();
     this.#toClose = fd;
   }
 
-  openToRead(path: string, flags: number): Received<ResultOf<"openToRead">> {
+  open(path: string, flags: number, mode: number): Received<ResultOf<"closeAndOpen">> {
     const toClose = this.#toClose;
     this.#toClose = null;
-    return this.exchange("openToRead", [path, flags, toClose]);
+    return this.exchange("closeAndOpen", [path, flags, mode, toClose]);
   }
 
   /** Tells the kernel whatever has been held back. */
