@@ -2,6 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { UsageError } from "../commands/options.js";
+import { type Conversion, formatInteger, padNumber, padText, signOf } from "../commands/shared/c-format.js";
 import type { ShellCommand, ShellInvocation } from "../invocation.js";
 import { backslashQuote, unescapeText } from "../syntax/escapes.js";
 import { decode, encode } from "../text.js";
@@ -10,13 +11,6 @@ import { formatFloat } from "./floats.js";
 import { setReference } from "./read.js";
 
 const DIRECTIVE = /%([-+ #0']*)(\*|\d*)(?:\.(\*|\d*))?[hjlLtz]*(\([^)]*\)T|.?)|[^%]+/gsy;
-const RADIXES: Record<string, number> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16 };
-
-interface Layout {
-  flags: string;
-  width: number;
-  precision: number | undefined;
-}
 
 const codeOf = (text: string): number => {
   const point = text.codePointAt(1) ?? 0;
@@ -31,44 +25,24 @@ function toInteger(io: ShellInvocation, text: string): bigint {
 }
 
 /** Widths count bytes. */
-function pad(text: string, { flags, width }: Layout): string {
-  if (width === 0) return text;
-  const padding = " ".repeat(
-    Math.max(0, width - (text.isWellFormed() ? Buffer.byteLength(text) : encode(text).length)),
-  );
-  return flags.includes("-") ? text + padding : padding + text;
+function pad(text: string, conversion: Conversion): string {
+  if (!conversion.width) return text;
+  return padText(text, conversion, text.isWellFormed() ? Buffer.byteLength(text) : encode(text).length);
 }
 
 const clip = (text: string, precision: number | undefined): string =>
   precision === undefined ? text : decode(encode(text).subarray(0, precision));
 
-function padNumber(prefix: string, digits: string, layout: Layout, mayUseZeros: boolean): string {
-  const usesZeros = mayUseZeros && layout.flags.includes("0") && !layout.flags.includes("-");
-  return pad(prefix + (usesZeros ? digits.padStart(layout.width - prefix.length, "0") : digits), layout);
-}
+const LIMIT = 2n ** 63n;
+const clamp = (value: bigint): bigint => (value >= LIMIT ? LIMIT - 1n : value < -LIMIT ? -LIMIT : value);
 
-const signOf = (isNegative: boolean, flags: string): string =>
-  isNegative ? "-" : flags.includes("+") ? "+" : flags.includes(" ") ? " " : "";
-
-function integer(given: bigint, conversion: string, layout: Layout): string {
-  const { flags, precision } = layout;
-  const isSigned = conversion === "d" || conversion === "i";
-  const limit = 2n ** 63n;
-  const value = !isSigned ? BigInt.asUintN(64, given) : given >= limit ? limit - 1n : given < -limit ? -limit : given;
-  const magnitude = value === 0n ? "" : (value < 0n ? -value : value).toString(RADIXES[conversion]);
-  const digits = magnitude.padStart(precision ?? 1, "0");
-  const base = !flags.includes("#") || value === 0n || conversion === "u" ? "" : conversion === "o" ? "0" : "0x";
-  const text = padNumber(isSigned ? signOf(value < 0n, flags) : base, digits, layout, precision === undefined);
-  return conversion === "X" ? text.toUpperCase() : text;
-}
-
-function float(io: ShellInvocation, given: string, conversion: string, layout: Layout): string {
+function float(io: ShellInvocation, given: string, layout: Conversion): string {
   const text = /^(['"]|[-+]?0x)/.test(given) ? String(toInteger(io, given)) : given;
   const [whole = "", sign, digits = "0"] =
     /^\s*([-+]?)((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)/i.exec(text) ?? [];
   if (whole !== text) io.fail(`${text}: invalid number`);
   const hasDigits = !/^[in]/i.test(digits);
-  const { flags, precision } = layout;
+  const { flags, precision, letter: conversion } = layout;
   const shown = hasDigits
     ? formatFloat(digits, conversion.toLowerCase(), precision, flags.includes("#"))
     : digits.slice(0, 3).toLowerCase();
@@ -116,6 +90,7 @@ async function render(
       const exact = precision === undefined ? -1 : size(precision);
       const layout = {
         flags: wide < 0 ? `${flags}-` : flags,
+        letter: conversion,
         width: Math.abs(wide),
         precision: exact < 0 ? undefined : exact,
       };
@@ -127,8 +102,9 @@ async function render(
         const { text, cut } = unescapeText(next(), "argument");
         emit(pad(clip(text, layout.precision), layout));
         if (cut) return;
-      } else if (Object.hasOwn(RADIXES, conversion)) emit(integer(toInteger(io, next()), conversion, layout));
-      else if (/^[efg]$/i.test(conversion)) emit(float(io, next(), conversion, layout));
+      } else if (/^[di]$/.test(conversion)) emit(formatInteger(clamp(toInteger(io, next())), layout));
+      else if (/^[ouxX]$/.test(conversion)) emit(formatInteger(toInteger(io, next()), layout));
+      else if (/^[efg]$/i.test(conversion)) emit(float(io, next(), layout));
       else if (conversion.length > 1) emit(pad(await time(io, conversion.slice(1, -2), next()), layout));
       else
         return io.fail(

@@ -1,21 +1,7 @@
-// Shell patterns and POSIX regular expressions, as JavaScript's.
+// Shell patterns as JavaScript's regular expressions.
 
-const CLASSES: Record<string, string> = {
-  alnum: String.raw`\p{L}\p{Nd}`,
-  alpha: String.raw`\p{L}`,
-  ascii: String.raw`\0-\x7f`,
-  blank: String.raw` \t`,
-  cntrl: String.raw`\p{Cc}`,
-  digit: "0-9",
-  graph: String.raw`\p{L}\p{M}\p{N}\p{P}\p{S}`,
-  lower: String.raw`\p{Ll}`,
-  print: String.raw`\p{L}\p{M}\p{N}\p{P}\p{S}\p{Zs}`,
-  punct: String.raw`\p{P}\p{S}`,
-  space: String.raw` \t-\r`,
-  upper: String.raw`\p{Lu}`,
-  word: String.raw`\p{L}\p{Nd}_`,
-  xdigit: "0-9A-Fa-f",
-};
+import { bracketMembers } from "../commands/shared/char-classes.js";
+import { compilePosix, RegexError } from "../commands/shared/posix-regex.js";
 
 export const escapePattern = (text: string): string => text.replace(/[\\*?[\]()|!@+^-]/g, "\\$&");
 export const unescapePattern = (pattern: string): string => pattern.replace(/\\(.)/gs, "$1");
@@ -23,27 +9,13 @@ export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\
 
 export const hasWildcards = (pattern: string): boolean => /[*?]|\[.+\]|[@+!]\(/s.test(pattern.replace(/\\./gs, "x"));
 
-const inBrackets = (char: string): string => (/[\\\][^-]/.test(char) ? `\\${char}` : char);
-
-const BRACKETS = {
-  pattern: /\[([!^]?)((?:\]|\[:\w+:\]|\\.|[^\]])(?:\[:\w+:\]|\\.|[^\]\\])*)\]/suy,
-  regex: /\[(\^?)(\]?(?:\[:\w+:\]|[^\]])*)\]/suy,
-};
-const MEMBERS = {
-  pattern: /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu,
-  regex: /\[:(\w+):\]|(.)(?:-(.))?/gsu,
-};
+const BRACKETS = /\[([!^]?)((?:\]|\[:\w+:\]|\\.|[^\]])(?:\[:\w+:\]|\\.|[^\]\\])*)\]/suy;
 
 /** Translates the bracket expression at `at`, if there is one. */
-function brackets(text: string, at: number, kind: "pattern" | "regex"): { source: string; end: number } | undefined {
-  BRACKETS[kind].lastIndex = at;
-  const [whole, negated, body = ""] = BRACKETS[kind].exec(text) ?? [];
-  if (!whole) return undefined;
-  const members = body.replace(MEMBERS[kind], (_, name?: string, from = "", to?: string) => {
-    if (name) return Object.hasOwn(CLASSES, name) ? (CLASSES[name] as string) : "";
-    return to === undefined ? inBrackets(from) : from <= to ? `${inBrackets(from)}-${inBrackets(to)}` : "";
-  });
-  return { source: `[${negated ? "^" : ""}${members}]`, end: at + whole.length };
+function brackets(text: string, at: number): { source: string; end: number } | undefined {
+  BRACKETS.lastIndex = at;
+  const [whole, negated, body = ""] = BRACKETS.exec(text) ?? [];
+  return whole ? { source: `[${negated ? "^" : ""}${bracketMembers(body)}]`, end: at + whole.length } : undefined;
 }
 
 /** Splits the alternatives of the group that opens at `at`. */
@@ -67,7 +39,7 @@ function translate(pattern: string): string {
   for (let at = 0; at < pattern.length; ) {
     const char = pattern.charAt(at);
     const extended = pattern[at + 1] === "(" && "?*+@!".includes(char) ? group(pattern, at + 1) : undefined;
-    const set = char === "[" ? brackets(pattern, at, "pattern") : undefined;
+    const set = char === "[" ? brackets(pattern, at) : undefined;
     if (extended) {
       const choices = `(?:${extended.choices.map(translate).join("|")})`;
       if (char === "!") source += `(?!${choices}${translate(pattern.slice(extended.end))}$).*`;
@@ -84,18 +56,16 @@ function translate(pattern: string): string {
 /** Each job starts with it empty, so that how long a match takes says nothing of another sandbox. */
 export const compiledPatterns = new Map<string, RegExp>();
 
+function remember(key: string, regex: RegExp): RegExp {
+  if (compiledPatterns.size < 1024 && key.length < 1024) compiledPatterns.set(key, regex);
+  return regex;
+}
+
 /** `template` is a regular expression with `%` where the pattern goes. */
 export function compilePattern(pattern: string, template = "^%$", flags = ""): RegExp {
   const key = `${flags} ${template} ${pattern}`;
-  let regex = compiledPatterns.get(key);
-  if (!regex) {
-    regex = new RegExp(
-      template.replace("%", () => `(?:${translate(pattern)})`),
-      `su${flags}`,
-    );
-    if (compiledPatterns.size < 1024 && key.length < 1024) compiledPatterns.set(key, regex);
-  }
-  return regex;
+  const source = (): string => template.replace("%", () => `(?:${translate(pattern)})`);
+  return compiledPatterns.get(key) ?? remember(key, new RegExp(source(), `su${flags}`));
 }
 
 export function matchesPattern(text: string, pattern: string, ignoreCase = false): boolean {
@@ -103,26 +73,13 @@ export function matchesPattern(text: string, pattern: string, ignoreCase = false
   return compilePattern(pattern, "^%$", ignoreCase ? "i" : "").test(text);
 }
 
-const REGEX_ESCAPES: Record<string, string> = { "<": String.raw`\b(?=\w)`, ">": String.raw`\b(?<=\w)` };
-
-/** Throws `SyntaxError` on a malformed one. */
-export function compileRegex(regex: string, ignoreCase: boolean): RegExp {
-  let source = "";
-  for (let at = 0; at < regex.length; at++) {
-    const char = regex.charAt(at);
-    const set = char === "[" ? brackets(regex, at, "regex") : undefined;
-    const count = char === "{" ? /^\{(\d*)(,\d*)?\}/.exec(regex.slice(at)) : null;
-    if (set) {
-      source += set.source;
-      at = set.end - 1;
-    } else if (count) {
-      source += `{${count[1] || 0}${count[2] ?? ""}}`;
-      at += count[0].length - 1;
-    } else if (char === "\\") {
-      const next = regex.charAt(++at);
-      source += REGEX_ESCAPES[next] ?? (/[wWsSbB1-9]/.test(next) ? `\\${next}` : escapeRegex(next));
-    } else if (char === "?" && /(?<!\\)[*+]$/.test(source)) source = `${source.slice(0, -1)}*`;
-    else source += char === "]" || char === "}" ? `\\${char}` : char;
-  }
-  return new RegExp(source, ignoreCase ? "sui" : "su");
+/** For `=~`. Throws `RegexError`. */
+export function compileRegex(pattern: string, ignoreCase: boolean): RegExp {
+  const key = `=~ ${ignoreCase} ${pattern}`;
+  const known = compiledPatterns.get(key);
+  if (known) return known;
+  // Unlike grep, the C library takes no brace for itself.
+  if (/\{(?!\d*,?\d*\})/.test(pattern.replace(/\\.|\[\^?\]?(?:\[:\w+:\]|[^\]])*\]/gs, "x")))
+    throw new RegexError("Invalid content of \\{\\}");
+  return remember(key, compilePosix(pattern, { dialect: "extended", ignoreCase }));
 }

@@ -2,6 +2,7 @@
 
 import { Errno } from "../../protocol/errno.js";
 import { isDirectory, isFile, isSymlink, S_IFCHR, S_IFMT, type Stat } from "../../protocol/files.js";
+import { RegexError } from "../commands/shared/posix-regex.js";
 import { evaluate } from "../expand/arithmetic.js";
 import { compileRegex, escapePattern, escapeRegex, matchesPattern } from "../expand/pattern.js";
 import { expandString, expandWhole } from "../expand/words.js";
@@ -138,7 +139,7 @@ export async function evaluateCondition(shell: Shell, condition: Condition): Pro
   try {
     return (await holds(shell, condition)) ? 0 : 1;
   } catch (error) {
-    if (error instanceof SyntaxError) return 2;
+    if (error instanceof RegexError || error instanceof SyntaxError) return 2;
     if (!(error instanceof ShellError) || error.fatal) throw error;
     shell.complain(`[[: ${error.message}`);
     return 1;

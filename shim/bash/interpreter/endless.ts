@@ -60,12 +60,14 @@ const hasEffects = (part: Part): boolean =>
 
 /** These print as they read, so on the start of an input they print the start of their output. */
 const RELAYS = new Set("cat cut egrep fgrep grep head tee tr".split(" "));
+const COUNTS = /^(-\w*[cL]|--count|--files-without)/;
 
 /** Whether the command passes its input on, and runs nothing else to do so. */
 export const isRelay = (shell: Shell, command: CommandNode): boolean =>
   command.type === "SimpleCommand" &&
   RELAYS.has(nameOf(command)) &&
   !shell.functions.has(nameOf(command)) &&
+  !(nameOf(command).endsWith("grep") && command.args.some((word) => COUNTS.test(plainText(word) ?? ""))) &&
   command.assignments.length === 0 &&
   [...command.args, ...command.redirections.map(({ target }) => target)].every(
     (word) => word.type === "Word" && !word.parts.some(hasEffects),

@@ -7,8 +7,8 @@ import { writeFile } from "../file-io.js";
 import { descriptorNumber } from "../io/files.js";
 import { tryStat } from "../io/shell-kernel.js";
 import { singleQuote } from "../syntax/escapes.js";
-import { Killed } from "./control.js";
 import type { Shell } from "./shell.js";
+import { expire } from "./signals.js";
 
 /** These can loop without ever reading or writing, so nothing short of killing their guest would stop them. */
 const LANGUAGES = new Set(["awk", "gawk", "mawk", "nawk", "bc", "factor", "jq", "yq", "sqlite3"]);
@@ -35,7 +35,7 @@ export function inOwnGuest(shell: Shell, name: string): Command | undefined {
     if (stdinLeft > 0) io.unread(stdin.subarray(-stdinLeft), true);
     io.out(io.kernel.drain("childOutput", [STDOUT]));
     io.err(io.kernel.drain("childOutput", [STDERR]));
-    if (timedOut) throw new Killed(deadline.target, deadline.signal);
+    if (timedOut) expire(deadline);
     return exitCode;
   };
 }

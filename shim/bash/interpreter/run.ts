@@ -39,9 +39,13 @@ export async function runSource(shell: Shell, source: string, keepsLine = true):
 
 async function runLines(shell: Shell, source: string): Promise<number> {
   let status = 0;
-  for (const line of parseScript(shell.job, source)) {
+  const report = (line: number, message: string): void =>
+    shell.printError(`${shell.file || "bash"}: line ${line}: ${message}\n`);
+  for (const line of parseScript(shell.job, source, (at, message) => report(at, `warning: ${message}`))) {
     if (line instanceof ScriptSyntaxError) {
-      shell.printError(`${shell.file || "bash"}: line ${line.line}: ${line.message}\n`);
+      report(line.line, line.message);
+      if (line.message.includes("near unexpected token"))
+        report(line.line, `\`${source.split("\n", line.line).at(-1)?.slice(0, 1000)}'`);
       return 2;
     }
     if (shell.options.has("verbose")) shell.printError(`${line.map(({ sourceText }) => sourceText).join("; ")}\n`);

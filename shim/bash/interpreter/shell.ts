@@ -42,6 +42,11 @@ export interface Deadline {
   at: number;
   target: Shell;
   signal: number;
+  /** How long a command that traps the signal then has, and the signal that ends it. */
+  grace?: { ms: number; signal: number } | undefined;
+  /** That of a `timeout` further out. */
+  outer?: number | undefined;
+  hasPassed?: boolean;
 }
 
 export class Shell {
@@ -102,6 +107,10 @@ export class Shell {
 
   /** The shell that is waiting for this one. A background job has none. */
   parent: Shell | undefined;
+  /** Set where bash would run its one program without forking: the process id that the program then has. */
+  execPid: number | undefined;
+  /** That program, while it runs. Signals go to it. */
+  successor: Shell | undefined;
   pendingSignal: number | undefined;
   killedBy: number | undefined;
   deadline: Deadline | undefined;
@@ -158,6 +167,16 @@ export class Shell {
   program(env: Record<string, string>, cwd = this.cwd): Shell {
     const child = this.#inherit(new Shell(this.job, cwd));
     child.importEnvironment(env);
+    return child;
+  }
+
+  /** As `program`, for the last thing that this process does. */
+  become(env: Record<string, string>, cwd?: string): Shell {
+    const child = this.program(env, cwd);
+    if (this.execPid !== undefined) {
+      child.mainPid = this.execPid;
+      this.successor = child;
+    }
     return child;
   }
 

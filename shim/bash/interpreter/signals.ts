@@ -3,7 +3,7 @@
 import { performance } from "node:perf_hooks";
 import { Killed } from "./control.js";
 import { runSource } from "./run.js";
-import type { Shell } from "./shell.js";
+import type { Deadline, Shell } from "./shell.js";
 
 /** By number. */
 export const SIGNALS = `EXIT HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP
@@ -20,7 +20,13 @@ export function signalNumber(spelling: string): number | undefined {
   return SIGNALS[number] ? number : undefined;
 }
 
-export function sendSignal(target: Shell, signal: number): void {
+/** The shell that now stands for this process. */
+function receiver(shell: Shell): Shell {
+  return shell.successor && shell.job.shells.has(shell.successor.pid) ? receiver(shell.successor) : shell;
+}
+
+export function sendSignal(process: Shell, signal: number): void {
+  const target = receiver(process);
   const name = SIGNALS[signal] as string;
   const isIgnored = (target.traps.get(name) ?? (HARMLESS.has(name) ? "" : undefined)) === "";
   if (signal === SIGKILL || (signal > 0 && !isIgnored)) target.pendingSignal = signal;
@@ -58,10 +64,20 @@ export async function handleSignals(shell: Shell): Promise<void> {
 export const timeLeftMs = ({ deadline }: Shell): number | undefined =>
   deadline && Math.max(0, deadline.at - performance.now());
 
+/** For when the time of a `timeout` is up. Throws, unless its command traps the signal and is now sent it. */
+export function expire(deadline: Deadline): void {
+  const { target, signal, grace, outer = Infinity } = deadline;
+  if (!grace || signal === SIGKILL || !receiver(target).traps.has(SIGNALS[signal] as string))
+    throw new Killed(target, signal);
+  sendSignal(target, signal);
+  const at = Math.min(performance.now() + grace.ms, outer);
+  Object.assign(deadline, { at, signal: grace.signal, grace: undefined, hasPassed: true });
+}
+
 /** Throws if the call is being stopped or a `timeout` has run out. */
 export function checkTime(shell: Shell): void {
   shell.job.poll();
-  if (shell.deadline && timeLeftMs(shell) === 0) throw new Killed(shell.deadline.target, shell.deadline.signal);
+  if (shell.deadline && timeLeftMs(shell) === 0) expire(shell.deadline);
 }
 
 /** Lets background jobs run until `isReady`, for `ms`, or until a signal comes, whose number is returned. */
@@ -73,8 +89,9 @@ export async function waitFor(
 ): Promise<number | undefined> {
   const { deadline, job } = shell;
   const allowed = timeLeftMs(shell) ?? Infinity;
+  const at = deadline?.at;
   await job.tasks.wait(() => isReady() || signalled(shell) !== undefined, Math.min(ms, allowed), isReader);
-  if (deadline && allowed < ms && !isReady() && !signalled(shell)) throw new Killed(deadline.target, deadline.signal);
+  if (deadline && deadline.at === at && allowed < ms && !isReady() && !signalled(shell)) expire(deadline);
   const signal = signalled(shell)?.pendingSignal;
   await handleSignals(shell);
   return signal;

@@ -1,7 +1,7 @@
 // Runs lists of commands: `;`, `&&`, `||` and `&`, and what `set -e` and the ERR trap make of a failure.
 
 import { nullDevice } from "../io/streams.js";
-import type { PipelineNode, StatementNode } from "../syntax/nodes.js";
+import { type PipelineNode, plainText, type StatementNode } from "../syntax/nodes.js";
 import { Exit } from "./control.js";
 import { runPipeline } from "./pipeline.js";
 import { runShell } from "./run.js";
@@ -74,6 +74,8 @@ function startJob(shell: Shell, statement: StatementNode): number {
   // `( … ) &` is one process, so that a signal for `$!` meets the traps that are set inside.
   const [only, ...others] = statement.pipelines.flatMap(({ commands }) => commands);
   const isSubshell = only?.type === "Subshell" && others.length === 0 && only.redirections.length === 0;
+  const name = only?.type === "SimpleCommand" && others.length === 0 ? (plainText(only.name) ?? "") : undefined;
+  if (name !== undefined && !shell.functions.has(name) && !/^(eval|source|\.)$/.test(name)) child.execPid = child.pid;
   job.tasks.start(async () => {
     const body = () => (isSubshell ? runStatements(child, only.body) : runAndOr(child, statement));
     entry.status = await runShell(child, body).catch((error: unknown) => job.statusAfter(error));

@@ -11,6 +11,7 @@ export class ScriptSyntaxError {
 export interface Budget {
   nodes: number;
   onExceeded(): never;
+  onWarning?: ((line: number, message: string) => void) | undefined;
 }
 
 export class Cursor {
@@ -36,6 +37,10 @@ export class Cursor {
     return new Cursor(text, this.budget, line);
   }
 
+  warn(line: number, message: string): void {
+    this.budget.onWarning?.(line, message);
+  }
+
   countNodes(count = 1): void {
     this.budget.nodes -= count;
     if (this.budget.nodes < 0) this.budget.onExceeded();
@@ -58,13 +63,14 @@ export class Cursor {
     return match;
   }
 
-  expect(closer: string): void {
-    if (this.peek() !== closer) throw this.unclosed(closer);
+  /** `line` is where what it closes began. */
+  expect(closer: string, line?: number): void {
+    if (this.peek() !== closer) throw this.unclosed(closer, line);
     this.at++;
   }
 
-  unclosed(closer: string): ScriptSyntaxError {
-    return new ScriptSyntaxError(`unexpected EOF while looking for matching \`${closer}'`, this.line);
+  unclosed(closer: string, line = this.line): ScriptSyntaxError {
+    return new ScriptSyntaxError(`unexpected EOF while looking for matching \`${closer}'`, line);
   }
 
   /** Where the bracket at `start` closes, or -1. Brackets that are quoted do not count. */

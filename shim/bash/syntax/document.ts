@@ -18,10 +18,16 @@ export function readDocument(cursor: Cursor, document: HereDocument, inSubstitut
   const delimiter = document.delimiter.replace(/\W/g, "\\$&");
   const ending = inSubstitution ? "(?:\\n|$|(?=\\)))" : "(?:\\n|$)";
   const last = cursor.take(new RegExp(`(?<=\\n)${document.stripTabs ? "\\t*" : ""}${delimiter}${ending}`, "g"));
-  if (!last) cursor.at = text.length;
+  if (!last) {
+    cursor.at = text.length;
+    const warning = `here-document at line ${line - 1} delimited by end-of-file (wanted \`${document.delimiter}')`;
+    cursor.warn(cursor.line - Number(text.endsWith("\n")), warning);
+  }
   const found = text.slice(at, last?.index);
   const written = found === "" || found.endsWith("\n") ? found : `${found}\n`;
-  const body = document.stripTabs ? written.replace(/(^|\n)\t+/g, "$1") : written;
+  // A line that a backslash continues keeps its tabs.
+  const indent = document.quoted ? /(?<=^|\n)\t+/g : /(?<=^|(?<!\\)(?:\\\\)*\n)\t+/g;
+  const body = document.stripTabs ? written.replace(indent, "") : written;
   document.content = word(document.quoted ? [literal(body)] : readParts(cursor.within(body, line), "document", ""));
   return written + document.delimiter;
 }

@@ -1,6 +1,6 @@
 // Backslash escapes and quoting, as `$'…'`, `echo -e`, `printf` and `%q` have them.
 
-import { decode, encode } from "../text.js";
+import { byteChar, decode, encode } from "../text.js";
 
 const NAMED: Record<string, string> = {
   a: "\x07",
@@ -23,23 +23,21 @@ const DIALECTS = {
   argument: new RegExp(String.raw`\\(0?[0-7]{1,3}|${COMMON}|c.*)`, "gs"),
 };
 
-const byte = (value: number): string => String.fromCharCode(value < 0x80 ? value : 0xdc00 + value);
-
 /** `cut` says that `\c` ended the text, and so all output. */
 export function unescapeText(source: string, dialect: keyof typeof DIALECTS): { text: string; cut: boolean } {
   if (!source.includes("\\")) return { text: source, cut: false };
   let cut = false;
   const text = source.replace(DIALECTS[dialect], (_, code: string) => {
     const letter = code.charAt(0);
-    if (letter === "x") return byte(Number.parseInt(code.slice(1), 16));
-    if (letter >= "0" && letter <= "7") return byte(Number.parseInt(code, 8) & 0xff);
+    if (letter === "x") return byteChar(Number.parseInt(code.slice(1), 16));
+    if (letter >= "0" && letter <= "7") return byteChar(Number.parseInt(code, 8) & 0xff);
     if (letter === "u" || letter === "U") {
       const point = Number.parseInt(code.slice(1), 16);
       return point > 0x10ffff ? "" : String.fromCodePoint(point).toWellFormed();
     }
     if (letter !== "c") return NAMED[letter] ?? letter;
     cut = dialect !== "quote";
-    return cut ? "" : byte(code === "c?" ? 0x7f : code.charCodeAt(1) & 0x1f);
+    return cut ? "" : byteChar(code === "c?" ? 0x7f : code.charCodeAt(1) & 0x1f);
   });
   // Escaped bytes may together spell a character.
   return { text: text.isWellFormed() ? text : decode(encode(text)), cut };

@@ -122,8 +122,12 @@ function orError<T>(cursor: Cursor, read: () => T): T | ScriptSyntaxError {
 }
 
 /** The script's lines of commands, read one at a time as bash does: what comes before a syntax error still runs. */
-export function* parseScript(job: Job, source: string): Generator<StatementNode[] | ScriptSyntaxError> {
-  const budget = budgetOf(job);
+export function* parseScript(
+  job: Job,
+  source: string,
+  onWarning?: Budget["onWarning"],
+): Generator<StatementNode[] | ScriptSyntaxError> {
+  const budget = { ...budgetOf(job), onWarning };
   for (const cursor = new Cursor(source, budget); cursor.peek() !== ""; ) {
     Object.assign(budget, budgetOf(job));
     const line = orError(cursor, () => parseLine(cursor, false));

@@ -55,8 +55,9 @@ function readSpecial(cursor: Cursor, quoting: Quoting): Part | undefined {
     return { type: "CommandSubstitution", body: parseCommands(cursor.within(text, line), false), legacy: true };
   }
   if (char === '"') {
+    const { line } = cursor;
     const parts = readParts(cursor, "double", '"');
-    cursor.expect('"');
+    cursor.expect('"', line);
     return { type: "DoubleQuoted", parts };
   }
   if (char === "'") {
@@ -75,9 +76,9 @@ function readSpecial(cursor: Cursor, quoting: Quoting): Part | undefined {
 
 /** The text before the next `closer` that no backslash escapes. */
 function readUntil(cursor: Cursor, closer: string): string {
-  const from = cursor.at;
+  const { at: from, line } = cursor;
   while (cursor.peek() !== closer && cursor.peek() !== "") cursor.at += cursor.peek() === "\\" ? 2 : 1;
-  cursor.expect(closer);
+  cursor.expect(closer, line);
   return cursor.text.slice(from, cursor.at - 1);
 }
 

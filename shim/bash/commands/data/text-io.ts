@@ -1,4 +1,4 @@
-// Text in and out of a command that works as it reads.
+// Reads text as it comes.
 
 import { Buffer } from "node:buffer";
 import { decode } from "../../text.js";
@@ -15,27 +15,4 @@ export function* decodeChunks(chunks: Iterable<Uint8Array>): Generator<string> {
     yield decode(bytes.subarray(0, end));
   }
   if (held.length > 0) yield decode(held);
-}
-
-const FLUSH_LENGTH = 1 << 16;
-
-/** Gathers many small writes into few large ones. */
-export class Output {
-  #pending = "";
-
-  constructor(
-    private readonly deliver: (text: string) => void,
-    public gathering = true,
-  ) {}
-
-  write(text: string): void {
-    this.#pending += text;
-    if (!this.gathering || this.#pending.length >= FLUSH_LENGTH) this.flush();
-  }
-
-  flush(): void {
-    const text = this.#pending;
-    this.#pending = "";
-    if (text !== "") this.deliver(text);
-  }
 }

@@ -2,10 +2,10 @@
 
 import { isSymlink } from "../../../protocol/files.js";
 import { optionParser, UsageError } from "../options.js";
+import { needOperands } from "../shared/arguments.js";
 import { command, reasonOf, required } from "../shared/errors.js";
 import { curly, quoted, quotedIfNeeded } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
-import { needOperands } from "./common/input.js";
 import { type ModeChange, parseMode, permissionText } from "./common/modes.js";
 import { reportingWalker, walk } from "./common/walk.js";
 

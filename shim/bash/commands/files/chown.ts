@@ -3,11 +3,11 @@
 import { Errno } from "../../../protocol/errno.js";
 import { isSymlink } from "../../../protocol/files.js";
 import { optionParser } from "../options.js";
+import { needOperands } from "../shared/arguments.js";
 import { command, Fatal, reasonOf, required } from "../shared/errors.js";
 import { curly, quoted } from "../shared/quote.js";
 import { CHANGE_OPTIONS } from "./chmod.js";
 import { stat } from "./common/fs.js";
-import { needOperands } from "./common/input.js";
 import { ownerName } from "./common/modes.js";
 import { reportingWalker, walk } from "./common/walk.js";
 

@@ -2,11 +2,11 @@
 
 import type { Invocation } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
+import { choose } from "../shared/arguments.js";
 import { attempt, command } from "../shared/errors.js";
 import { quoted } from "../shared/quote.js";
 import { Copier } from "./common/copier.js";
 import { ensureFolder, stat } from "./common/fs.js";
-import { choose } from "./common/input.js";
 import { dirName, join, prefixesOf, trimSlashes } from "./common/paths.js";
 import { backupMaker, TARGET_OPTIONS, targets } from "./common/targets.js";
 

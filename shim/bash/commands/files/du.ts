@@ -1,11 +1,12 @@
 // du
 
 import { optionParser, UsageError } from "../options.js";
+import { choose } from "../shared/arguments.js";
 import { attempt, command, Fatal, required } from "../shared/errors.js";
 import { curly, quoted, quotedIfNeeded } from "../shared/quote.js";
 import { anyWildcard, matchesTail } from "../shared/wildcard.js";
 import { identityOf } from "./common/fs.js";
-import { choose, readList } from "./common/input.js";
+import { readList } from "./common/input.js";
 import { allocatedBytes, inBlocks, parseSize, sizeFormat } from "./common/sizes.js";
 import { timeFormatter } from "./common/times.js";
 import { type Entry, reportingWalker, walk } from "./common/walk.js";

@@ -3,10 +3,11 @@
 import { isDirectory } from "../../../protocol/files.js";
 import type { Command } from "../command.js";
 import { optionParser } from "../options.js";
+import { needOperands } from "../shared/arguments.js";
 import { attempt, command, Fatal, quietly, refusal, Skip } from "../shared/errors.js";
 import { quoted, quotedIfNeeded } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
-import { confirm, needOperands } from "./common/input.js";
+import { confirm } from "./common/input.js";
 import { baseName, canonical, dirName, join, relative } from "./common/paths.js";
 import { besideOf } from "./common/streams.js";
 import { backupMaker, TARGET_OPTIONS, targets } from "./common/targets.js";

@@ -4,10 +4,10 @@ import { Errno } from "../../../protocol/errno.js";
 import { S_IFDIR } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { optionParser } from "../options.js";
+import { needOperands } from "../shared/arguments.js";
 import { attempt, command, Fatal, quietly, refusal } from "../shared/errors.js";
 import { curly, quoted } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
-import { needOperands } from "./common/input.js";
 import { parseMode } from "./common/modes.js";
 import { prefixesOf } from "./common/paths.js";
 

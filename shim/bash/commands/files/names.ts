@@ -2,10 +2,10 @@
 
 import type { Command } from "../command.js";
 import { optionParser } from "../options.js";
+import { needOperands } from "../shared/arguments.js";
 import { command, reasonOf, required } from "../shared/errors.js";
 import { quotedIfNeeded } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
-import { needOperands } from "./common/input.js";
 import { baseName, canonical, dirName, isWithin, relative } from "./common/paths.js";
 
 const ZERO = { zero: "-z --zero" } as const;

@@ -4,10 +4,11 @@ import { Errno } from "../../../protocol/errno.js";
 import { isSymlink } from "../../../protocol/files.js";
 import type { Command, Invocation } from "../command.js";
 import { optionParser } from "../options.js";
+import { choose, needOperands } from "../shared/arguments.js";
 import { attempt, quietly, refusal } from "../shared/errors.js";
 import { quoted } from "../shared/quote.js";
 import * as fs from "./common/fs.js";
-import { choose, confirm, needOperands } from "./common/input.js";
+import { confirm } from "./common/input.js";
 import { baseName, prefixesOf } from "./common/paths.js";
 import { type Entry, walk } from "./common/walk.js";
 

@@ -3,11 +3,11 @@
 import { isDirectory, isFile, isSymlink, type Stat } from "../../../protocol/files.js";
 import type { Command, Invocation } from "../command.js";
 import { optionParser } from "../options.js";
+import { needOperands } from "../shared/arguments.js";
 import { attempt } from "../shared/errors.js";
 import { quoted } from "../shared/quote.js";
 import { ESCAPE, padded, unescaped } from "./common/format.js";
 import * as fs from "./common/fs.js";
-import { needOperands } from "./common/input.js";
 import { modeText, ownerName } from "./common/modes.js";
 import { allocatedBytes, BLOCK_BYTES } from "./common/sizes.js";
 import { FULL_ISO, formatTime } from "./common/times.js";

@@ -3,10 +3,10 @@
 import { O_CREAT } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { optionParser, UsageError } from "../options.js";
+import { choose } from "../shared/arguments.js";
 import { attempt, command, Fatal, required } from "../shared/errors.js";
 import { curly, quoted } from "../shared/quote.js";
 import { probe, setTimes, stat } from "./common/fs.js";
-import { choose } from "./common/input.js";
 import { isStream, Output } from "./common/streams.js";
 import { formatTime, parseTime } from "./common/times.js";
 

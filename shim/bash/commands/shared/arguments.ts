@@ -4,18 +4,35 @@ import { UsageError } from "../options.js";
 import { Fatal } from "./errors.js";
 import { curly } from "./quote.js";
 
-export function atMost(count: number, operands: string[]): string[] {
-  const extra = operands[count];
-  if (extra !== undefined) throw new UsageError(`extra operand ${curly(extra)}`);
+export function needOperands(operands: string[], least = 1, most = Number.POSITIVE_INFINITY): string[] {
+  const last = operands.at(-1);
+  if (operands.length < least)
+    throw new UsageError(last === undefined ? "missing operand" : `missing operand after ${curly(last)}`);
+  if (operands.length > most) throw new UsageError(`extra operand ${curly(operands[most] as string)}`);
   return operands;
 }
 
-export function twoOperands(operands: string[]): [string, string] {
-  const [first, second] = atMost(2, operands);
-  if (first === undefined) throw new UsageError("missing operand");
-  if (second === undefined) throw new UsageError(`missing operand after ${curly(first)}`);
-  return [first, second];
+/** What an option's value, or a unique start of one, stands for. */
+export function choose<const T>(option: string, value: string, choices: Record<string, T>): T {
+  if (Object.hasOwn(choices, value)) return choices[value] as T;
+  const names = Object.keys(choices);
+  const matches = new Set(names.filter((name) => name.startsWith(value)).map((name) => choices[name] as T));
+  if (matches.size === 1) return [...matches][0] as T;
+  const groups = [...new Set(Object.values(choices))].map((meaning) =>
+    names.filter((name) => choices[name] === meaning),
+  );
+  const valid = groups.map((group) => `\n  - ${group.map(curly).join(", ")}`).join("");
+  throw new UsageError(
+    `${matches.size > 0 ? "ambiguous" : "invalid"} argument ${curly(value)} for ${curly(option)}\nValid arguments are:${valid}`,
+  );
 }
+
+/** As `choose`, where each name stands for itself. */
+export const choice = <const T extends string>(text: string, option: string, choices: readonly T[]): T =>
+  choose(option, text, Object.fromEntries(choices.map((name) => [name, name])));
+
+export const atMost = (count: number, operands: string[]): string[] => needOperands(operands, 0, count);
+export const twoOperands = (operands: string[]) => needOperands(operands, 2, 2) as [string, string];
 
 /** `what` starts the message, as in "invalid number of lines". */
 export function integer(text: string, what: string, min = 0, max = Infinity): number {
@@ -28,12 +45,19 @@ export function integer(text: string, what: string, min = 0, max = Infinity): nu
 /** Wider than any use, and too narrow to fill memory. */
 export const MAX_WIDTH = 1 << 24;
 
-/** A count that may have a unit: `10`, `2b`, `4K`, `1MB`, `1GiB`. */
+/** Reads `10`, `4K`, `4KiB`, `4kB` or `M`. */
+export function withUnit(text: string): number | undefined {
+  const [whole, digits, prefix, suffix] = /^(\d*)(?:([kKmMgGtTPEZY])(iB|B)?)?$/.exec(text) ?? [];
+  if (!whole) return undefined;
+  const power = prefix ? "KMGTPEZY".indexOf(prefix.toUpperCase()) + 1 : 0;
+  return Number(digits || 1) * (suffix === "B" ? 1000 : 1024) ** power;
+}
+
+/** A count that may have a unit, or be in blocks, as `2b` is. */
 export function amount(text: string, what: string, min = 0): number {
-  const [, digits, blocks, unit] = /^\s*\+?(\d*)(?:(b)|([kKmMGTPEZY](?:i?B)?))?$/.exec(text) ?? [];
-  if (!digits && !blocks && !unit) throw new Fatal(`${what}: ${curly(text)}`);
-  const power = unit ? "KMGTPEZY".indexOf(unit.charAt(0).toUpperCase()) + 1 : 0;
-  const value = Number(digits || 1) * (blocks ? 512 : (unit?.length === 2 ? 1000 : 1024) ** power);
+  const [, count = "", blocks] = /^\s*\+?(?:(\d*)(b)$)?/.exec(text) ?? [];
+  const value = blocks ? Number(count || 1) * 512 : withUnit(text.replace(/^\s*\+?/, ""));
+  if (value === undefined) throw new Fatal(`${what}: ${curly(text)}`);
   if (value < min) throw new Fatal(`${what}: ${curly(text)}: Numerical result out of range`);
   return value;
 }
@@ -41,14 +65,6 @@ export function amount(text: string, what: string, min = 0): number {
 /** As `amount`, but `0x` starts a hexadecimal number and `0` an octal one. */
 export function byteOffset(text: string, what: string): number {
   return /^0x[\da-f]+$/i.test(text) ? Number(text) : /^0[0-7]+$/.test(text) ? Number(`0o${text}`) : amount(text, what);
-}
-
-/** One of `choices`, or the start of just one. */
-export function choice<const T extends string>(text: string, option: string, choices: readonly T[]): T {
-  const [found, other] = choices.includes(text as T) ? [text as T] : choices.filter((each) => each.startsWith(text));
-  if (found && !other) return found;
-  const valid = choices.map((each) => `\n  - ${curly(each)}`).join("");
-  throw new UsageError(`invalid argument ${curly(text)} for ${curly(option)}\nValid arguments are:${valid}`);
 }
 
 /** What ends a line, for a command that has `-z` as its option `zero`. */

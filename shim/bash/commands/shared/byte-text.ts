@@ -1,11 +1,11 @@
-// Bytes held as a string, one character each, for the commands that compare and splice files without reading them.
+// "Raw" strings hold bytes, one code unit each. They compare, and are cut and spliced, as GNU's commands do it.
 
 import { Buffer } from "node:buffer";
 import { decode, encode } from "../../text.js";
 
-export const toByteText = (text: string): string => encode(text).toString("latin1");
-export const bytesOf = (byteText: string): Buffer => Buffer.from(byteText, "latin1");
-export const fromByteText = (byteText: string): string => decode(bytesOf(byteText));
+export const toRaw = (text: string): string => encode(text).toString("latin1");
+export const rawBytes = (raw: string): Buffer => Buffer.from(raw, "latin1");
+export const fromRaw = (raw: string): string => decode(rawBytes(raw));
 
 /** Each line keeps its newline; the last may have none. */
 export function splitLines(text: string): string[] {

@@ -15,14 +15,14 @@ export function padText(text: string, { flags, width = 0 }: Conversion, length =
   return flags.includes("-") ? text + " ".repeat(width - length) : " ".repeat(width - length) + text;
 }
 
-function padNumber(prefix: string, digits: string, conversion: Conversion, zeros: boolean): string {
+export function padNumber(prefix: string, digits: string, conversion: Conversion, zeros: boolean): string {
   const { flags, width = 0 } = conversion;
   return zeros && flags.includes("0") && !flags.includes("-")
     ? prefix + digits.padStart(width - prefix.length, "0")
     : padText(prefix + digits, conversion);
 }
 
-const signOf = (negative: boolean, flags: string): string =>
+export const signOf = (negative: boolean, flags: string): string =>
   negative ? "-" : flags.includes("+") ? "+" : flags.includes(" ") ? " " : "";
 
 /** A number must be whole. The unsigned conversions show a negative value as 64 bits. */

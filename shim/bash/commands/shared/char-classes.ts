@@ -30,3 +30,15 @@ export function literal(char: string): string {
 }
 
 export const literalText = (text: string): string => Array.from(text, literal).join("");
+
+const SHELL_CLASSES = new Map([
+  ["ascii", "\\0-\\x7f"],
+  ["word", `_${classMembers("alnum")}`],
+]);
+
+/** The inside of a shell pattern's brackets. An unknown class, or a range that runs backwards, holds nothing. */
+export const bracketMembers = (inside: string): string =>
+  inside.replace(/\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu, (_, name?: string, first = "", last = first) => {
+    if (name) return classMembers(name) ?? SHELL_CLASSES.get(name) ?? "";
+    return first.codePointAt(0) <= last.codePointAt(0) ? `${literal(first)}-${literal(last)}` : "";
+  });

@@ -14,7 +14,8 @@ export function compareText(a: string, b: string): number {
   return (a.codePointAt(index) ?? -1) - (b.codePointAt(index) ?? -1);
 }
 
-const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6]|\p{EPres}/u;
-
-/** The columns that one character takes on a terminal. */
-export const columnsOf = (char: string): number => (/[\p{Mn}\p{Cf}\p{Cc}]/u.test(char) ? 0 : WIDE.test(char) ? 2 : 1);
+/** An array of a huge text's characters would take many times its size, so this goes a piece at a time. */
+export const mapCharacters = (text: string, change: (char: string) => string): string =>
+  text.length <= 4096
+    ? Array.from(text, change).join("")
+    : text.replace(/.{1,2048}/gsu, (piece) => mapCharacters(piece, change));

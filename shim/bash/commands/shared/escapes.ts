@@ -1,5 +1,7 @@
 // Backslash escapes that stand for one character, as sed, awk and tr write them.
 
+import { byteChar } from "../../text.js";
+
 const LETTERS: Record<string, string> = { a: "\x07", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
 
 const FORMS = {
@@ -8,9 +10,6 @@ const FORMS = {
   tr: /[abfnrtv]|[0-3][0-7]{2}|[0-7]{1,2}/y,
 };
 export type EscapeStyle = keyof typeof FORMS;
-
-/** One byte as text: see `../../text.ts`. */
-export const byteChar = (byte: number): string => String.fromCharCode(byte < 0x80 ? byte : 0xdc00 + byte);
 
 /** Reads the escape whose backslash is just before `index`, if it is one that names a character. */
 export function readEscape(text: string, index: number, style: EscapeStyle): { char: string; end: number } | undefined {

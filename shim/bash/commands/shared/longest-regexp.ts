@@ -39,3 +39,32 @@ export class LongestRegExp extends RegExp {
     return regex;
   }
 }
+
+/** Each costs a copy of the whole pattern. */
+const MAX_BRANCHES = 16;
+
+/** For a pattern with too many ways to match to try them all: the longest of its outermost alternatives wins. */
+export class LongestBranchRegExp extends RegExp {
+  readonly #later: RegExp[];
+
+  /** `split` and `matchAll` make a copy from the original and new flags. */
+  constructor(source: string | LongestBranchRegExp, flags: string, branches: string[] = []) {
+    super(source, flags);
+    // The other alternatives stay in, unable to match, so that the groups keep their numbers.
+    const only = (index: number): string => branches.map((each, at) => (at === index ? each : `(?!)${each}`)).join("|");
+    const compile = (_: string, index: number): RegExp => new RegExp(only(index + 1), this.ignoreCase ? "iuy" : "uy");
+    this.#later = source instanceof LongestBranchRegExp ? source.#later : branches.slice(1, MAX_BRANCHES).map(compile);
+  }
+
+  override exec(text: string): RegExpExecArray | null {
+    let match = super.exec(text);
+    if (!match) return null;
+    for (const branch of this.#later) {
+      branch.lastIndex = match.index;
+      const other = branch.exec(text);
+      if (other && other[0].length > match[0].length) match = other;
+    }
+    if (this.global || this.sticky) this.lastIndex = match.index + match[0].length;
+    return match;
+  }
+}

@@ -7,7 +7,7 @@ import { decode, encode } from "../../text.js";
 import { UsageError } from "../options.js";
 import { classMembers, literal } from "./char-classes.js";
 import { readEscape } from "./escapes.js";
-import { LongestRegExp } from "./longest-regexp.js";
+import { LongestBranchRegExp, LongestRegExp } from "./longest-regexp.js";
 
 export class RegexError extends UsageError {}
 
@@ -31,6 +31,8 @@ export interface Translation {
   groups: number;
   /** Whether JavaScript's first match may be shorter than POSIX's longest, and looking for that one is affordable. */
   ambiguous: boolean;
+  /** The outermost alternatives. */
+  branches: string[];
 }
 
 const UNMATCHED_BRACKET = "Unmatched [, [^, [:, [., or [=";
@@ -44,6 +46,7 @@ class Translator {
   choices = 0;
   /** Whether an endless repetition holds a choice or another one, so that trying every match could take for ever. */
   explosive = false;
+  branches: string[] = [];
   #loops = 0;
   #at = 0;
   #depth = 0;
@@ -67,12 +70,13 @@ class Translator {
   }
 
   #alternatives(): string {
-    let source = this.#branch();
+    const branches = [this.#branch()];
     while (this.#take("|")) {
       this.choices++;
-      source += `|${this.#branch()}`;
+      branches.push(this.#branch());
     }
-    return source;
+    if (this.#depth === 0) this.branches = branches;
+    return branches.join("|");
   }
 
   #spelling(operator: string): string {
@@ -269,11 +273,14 @@ class Translator {
 export function translatePosix(pattern: string, syntax: RegexSyntax = {}): Translation {
   const translator = new Translator(pattern, syntax);
   const source = translator.whole();
-  return { source, groups: translator.groups, ambiguous: translator.choices > 0 && !translator.explosive };
+  const { groups, choices, explosive, branches } = translator;
+  return { source, groups, ambiguous: choices > 0 && !explosive, branches };
 }
 
 /** A RegExp that finds POSIX's leftmost longest match. `flags` may hold `g` or `y`. Throws `RegexError`. */
 export function compilePosix(pattern: string, syntax: RegexSyntax = {}, flags = ""): RegExp {
-  const { source, ambiguous } = translatePosix(pattern, syntax);
-  return new (ambiguous ? LongestRegExp : RegExp)(source, `${flags}u${syntax.ignoreCase ? "i" : ""}`);
+  const { source, ambiguous, branches } = translatePosix(pattern, syntax);
+  const allFlags = `${flags}u${syntax.ignoreCase ? "i" : ""}`;
+  if (ambiguous) return new LongestRegExp(source, allFlags);
+  return branches.length > 1 ? new LongestBranchRegExp(source, allFlags, branches) : new RegExp(source, allFlags);
 }

@@ -36,6 +36,14 @@ const ADVICE: [names: string, advice: string][] = [
   ["man info", "This sandbox has no manual pages: try `COMMAND --help`"],
   ["pytest", "Try `python3 -m pytest` or `python3 -m unittest`"],
   ["mkfifo", "This sandbox has no named pipes: use `|`, `<(…)` or a file in /tmp"],
+  ["openssl", "Use sha256sum, base64, or python3's hashlib, hmac and secrets"],
+  ["sdiff diff3", "Use `diff -y` to compare side by side, and `diff -u` with `patch` to merge"],
+  ["fallocate", "Use `truncate -s SIZE FILE`"],
+  ["shred", "Use rm"],
+  ["pr", "Use paste or column"],
+  ["dc", "Use bc"],
+  ["tsort", "Use python3's graphlib"],
+  ["xmllint xmlstarlet", "Use python3's xml.etree"],
   ["zsh fish ksh dash", "The shell here is bash"],
 ];
 

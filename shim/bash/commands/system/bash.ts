@@ -61,7 +61,7 @@ async function start(io: ShellInvocation, shell: Shell): Promise<number> {
 const run: ShellCommand = (io) => {
   const { job, shellDepth } = io.shell;
   if (shellDepth >= job.spec.limits.maxNestedCommands) job.exceed("maxNestedCommands");
-  const shell = io.shell.program(io.env);
+  const shell = io.shell.become(io.env);
   shell.shellDepth++;
   return runShell(shell, () => start(io, shell));
 };

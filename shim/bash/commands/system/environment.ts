@@ -49,7 +49,8 @@ const runEnv: ShellCommand = (io) => {
     io.failOn(`cannot change directory to '${folder}'`, error);
     return 125;
   }
-  const child = io.shell.program(variables, cwd);
+  const child = io.shell.become(variables, cwd);
+  child.execPid = child.mainPid;
   return runShell(child, () => runProgram(child, operands, "env"));
 };
 export const env = Object.assign(runEnv, { usageStatus: 125 });

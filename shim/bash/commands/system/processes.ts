@@ -4,6 +4,7 @@ import { performance } from "node:perf_hooks";
 import { clock } from "../../interpreter/pipeline.js";
 import { runProgram } from "../../interpreter/programs.js";
 import { runShell } from "../../interpreter/run.js";
+import type { Deadline } from "../../interpreter/shell.js";
 import { SIGKILL, SIGNALS, signalNumber, waitFor } from "../../interpreter/signals.js";
 import type { ShellCommand, ShellInvocation } from "../../invocation.js";
 import { type OptionTable, optionParser, UsageError } from "../options.js";
@@ -39,6 +40,9 @@ const timeoutOptions = optionParser(
   { stopAtOperand: true },
 );
 
+/** Without `-k`, how long a command that traps the signal may go on. */
+const GRACE_MS = 5000;
+
 const runTimeout: ShellCommand = async (io) => {
   const options = timeoutOptions(io.args);
   const [duration, ...argv] = options.operands;
@@ -46,12 +50,17 @@ const runTimeout: ShellCommand = async (io) => {
   const signal = signalNumber(options.get("signal") ?? "TERM");
   if (signal === undefined) throw new UsageError(`${options.get("signal")}: invalid signal`);
   const at = performance.now() + (toMs(duration) || Infinity);
-  const child = io.shell.program(io.env);
-  if (at < (child.deadline?.at ?? Infinity)) child.deadline = { at, target: child, signal };
+  const killAfter = options.get("kill");
+  const grace = killAfter === undefined ? { ms: GRACE_MS, signal } : { ms: toMs(killAfter), signal: SIGKILL };
+  const child = io.shell.become(io.env);
+  child.execPid = child.pid;
+  const outer = child.deadline?.at;
+  const deadline: Deadline = { at, target: child, signal, grace, outer };
+  if (at < (outer ?? Infinity)) child.deadline = deadline;
   const status = await runShell(child, () => runProgram(child, argv, "timeout"));
-  if (child.killedBy === undefined) return status;
+  if (child.killedBy === undefined && !deadline.hasPassed) return status;
   if (options.has("verbose")) io.fail(`sending signal ${SIGNALS[signal]} to command '${argv[0]}'`);
-  return options.has("keep") || signal === SIGKILL ? status : 124;
+  return options.has("keep") || child.killedBy === SIGKILL ? status : 124;
 };
 export const timeout = Object.assign(runTimeout, { usageStatus: 125 });
 

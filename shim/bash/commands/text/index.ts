@@ -41,6 +41,7 @@ export const textCommands: CommandTable = {
   hd: async () => (await import("./bytes/hexdump.js")).hd,
   base64: async () => (await import("./bytes/base64.js")).base64,
   base32: async () => (await import("./bytes/base64.js")).base32,
+  basenc: async () => (await import("./bytes/base64.js")).basenc,
   strings: async () => (await import("./bytes/strings.js")).strings,
   iconv: async () => (await import("./bytes/iconv.js")).iconv,
   dos2unix: async () => (await import("./bytes/dos2unix.js")).dos2unix,

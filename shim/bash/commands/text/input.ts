@@ -1,19 +1,14 @@
 // Reading operands piece by piece, so that a file may be large or endless.
-//
-// Commands that treat lines as bytes hold them as "raw" strings, one code unit a byte, which compare as GNU's do.
 
 import { Buffer } from "node:buffer";
 import { Errno } from "../../../protocol/errno.js";
 import { NO_BYTES } from "../../../protocol/frame.js";
 import type { Need } from "../../io/streams.js";
-import { asBuffer, decode, encode } from "../../text.js";
+import { asBuffer, decode } from "../../text.js";
 import type { Invocation } from "../command.js";
+import { rawBytes } from "../shared/byte-text.js";
 import { Fatal, reasonOf } from "../shared/errors.js";
 import { quotedIfNeeded } from "../shared/quote.js";
-
-export const toRaw = (text: string): string => encode(text).toString("latin1");
-export const rawBytes = (raw: string): Buffer => Buffer.from(raw, "latin1");
-export const fromRaw = (raw: string): string => decode(rawBytes(raw));
 
 export const orStdin = (operands: string[]): string[] => (operands.length > 0 ? operands : ["-"]);
 
@@ -72,11 +67,16 @@ export function checkHeld(io: Invocation, bytes: number): void {
   throw new Errno("ENOMEM");
 }
 
-/** Cuts a stream anew. `usable` says how many bytes of a chunk complete a piece, given how many wait before it. */
+/** Working on a line makes several copies of it, so it may take as much as one value in the shell: an eighth. */
+export const checkLine = (io: Invocation, bytes: number): void => checkHeld(io, bytes * 4);
+
+/** Cuts a stream anew. `usable` says how many bytes of a chunk complete a piece, given how many wait before it.
+ * `giveBack` gets what had been read past the last piece, if the caller stops early. */
 export function* recut(
   io: Invocation,
   chunks: Iterable<Uint8Array>,
   usable: (chunk: Buffer, waiting: number) => number,
+  giveBack?: (unused: Buffer) => void,
 ): Generator<Buffer> {
   let held: Buffer[] = [];
   let waiting = 0;
@@ -86,20 +86,39 @@ export function* recut(
     // Copied first, since the reader may reuse the chunk's memory.
     const rest = Buffer.from(chunk.subarray(end));
     if (end > 0) {
-      yield waiting > 0 ? Buffer.concat([...held, chunk.subarray(0, end)]) : chunk.subarray(0, end);
-      held = [];
-      waiting = 0;
+      const piece = waiting > 0 ? Buffer.concat([...held, chunk.subarray(0, end)]) : chunk.subarray(0, end);
+      [held, waiting] = [[], 0];
+      let isAbandoned = true;
+      try {
+        yield piece;
+        isAbandoned = false;
+      } finally {
+        if (isAbandoned) giveBack?.(rest);
+      }
     }
     held.push(rest);
     waiting += rest.length;
     checkHeld(io, waiting);
   }
-  if (waiting > 0) yield Buffer.concat(held);
+  if (waiting > 0) yield Buffer.concat(held.splice(0));
 }
 
 /** Pieces that hold whole lines. Only the last may lack its terminator. */
-export const lineBlocks = (io: Invocation, chunks: Iterable<Uint8Array>, eol = "\n"): Generator<Buffer> =>
-  recut(io, chunks, (chunk) => chunk.lastIndexOf(eol.charCodeAt(0)) + 1);
+export const lineBlocks = (
+  io: Invocation,
+  chunks: Iterable<Uint8Array>,
+  eol = "\n",
+  giveBack?: (unused: Buffer) => void,
+): Generator<Buffer> =>
+  recut(
+    io,
+    chunks,
+    (chunk, waiting) => {
+      checkLine(io, waiting);
+      return chunk.lastIndexOf(eol.charCodeAt(0)) + 1;
+    },
+    giveBack,
+  );
 
 /** Pieces whose length is a multiple of `size`, but for the last. */
 export const sizedBlocks = (io: Invocation, chunks: Iterable<Uint8Array>, size: number): Generator<Buffer> =>

@@ -1,29 +1,12 @@
-// Gathers many small pieces of output into few large ones.
+// Where the text commands put their output: stdout, or a file that gets it in one write.
 
 import { Buffer } from "node:buffer";
 import { chunksOf } from "../../../kernel-client.js";
 import { O_WRONLY } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
-import { checkHeld, rawBytes } from "./input.js";
-
-const FLUSH_AT = 1 << 16;
-
-export class Output {
-  #pending = "";
-
-  constructor(private readonly deliver: (text: string) => void) {}
-
-  write(text: string): void {
-    this.#pending += text;
-    if (this.#pending.length >= FLUSH_AT) this.flush();
-  }
-
-  flush(): void {
-    const text = this.#pending;
-    this.#pending = "";
-    if (text !== "") this.deliver(text);
-  }
-}
+import { rawBytes } from "../shared/byte-text.js";
+import { Output } from "../shared/output.js";
+import { checkHeld } from "./input.js";
 
 /** Gives `produce` an output for raw strings, and delivers the rest of it however that ends. */
 export function withRawOutput<T>(io: Invocation, produce: (output: Output) => T): T {

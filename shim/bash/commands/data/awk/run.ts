@@ -1,7 +1,7 @@
 // Runs an awk program over the files on its command line.
 
 import { Errno } from "../../../../protocol/errno.js";
-import { Output } from "../text-io.js";
+import { Output } from "../../shared/output.js";
 import type { Phase, Program } from "./ast.js";
 import { Compiler } from "./expressions.js";
 import { readString } from "./parse-expression.js";

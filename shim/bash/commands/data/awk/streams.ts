@@ -3,7 +3,7 @@
 import { Errno, strerror } from "../../../../protocol/errno.js";
 import { encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { Output } from "../text-io.js";
+import { Output } from "../../shared/output.js";
 import { Reader } from "./reader.js";
 import { runShell } from "./run-shell.js";
 import { Fatal } from "./values.js";

@@ -2,7 +2,7 @@
 
 import type { Buffer } from "node:buffer";
 import { UsageError } from "../../options.js";
-import { fromByteText, splitLines, toByteText } from "../../shared/byte-text.js";
+import { fromRaw, splitLines, toRaw } from "../../shared/byte-text.js";
 import { compilePosix } from "../../shared/posix-regex.js";
 import { type Change, findChanges } from "./changes.js";
 import { COLORS, type Comparison, context, ed, type Layout, normal, rcs, unified } from "./formats.js";
@@ -80,7 +80,7 @@ function templatesOf(options: DiffOptions): Templates {
     changed: `#ifndef ${name}\n%<#else /* ${name} */\n%>#endif /* ${name} */\n`,
     unchanged: "%=",
   };
-  const bytes = (text: string | undefined) => text && toByteText(text);
+  const bytes = (text: string | undefined) => text && toRaw(text);
   return {
     line: (kind) => bytes(options.get(`${kind as Exclude<Kind, "changed">}-line`) ?? options.get("line")),
     group: (kind) => bytes(options.get(`${kind}-group`) ?? (name === undefined ? undefined : ifdef[kind])),
@@ -138,7 +138,7 @@ export class Comparer {
   }
 
   #matches(line: string): boolean {
-    return this.#ignored.some((pattern) => pattern.test(fromByteText(line.replace(/\n$/, ""))));
+    return this.#ignored.some((pattern) => pattern.test(fromRaw(line.replace(/\n$/, ""))));
   }
 
   #format(files: Comparison): string[] {

@@ -7,7 +7,7 @@ import { isDirectory, isFile, isSymlink, type Stat } from "../../../../protocol/
 import { decode } from "../../../text.js";
 import type { Command, Invocation } from "../../command.js";
 import { UsageError } from "../../options.js";
-import { bytesOf, toByteText } from "../../shared/byte-text.js";
+import { rawBytes, toRaw } from "../../shared/byte-text.js";
 import { compareText } from "../../shared/characters.js";
 import { strftime } from "../../shared/time/strftime.js";
 import { zoneOf } from "../../shared/time/zone.js";
@@ -138,7 +138,7 @@ class Run {
     if (text) {
       const switches = io.args.filter((word) => !options.operands.includes(word)).map(quoteWord);
       if (inFolder) this.#say(["diff", ...switches, quoteName(x), quoteName(y)].join(" "));
-      io.out(bytesOf(this.#header(a, b) + text));
+      io.out(rawBytes(this.#header(a, b) + text));
     } else if (differ) this.#say(`${options.has("brief") ? "Files" : "Binary files"} ${x} and ${y} differ`);
     if (!differ && options.has("identical")) this.#say(`Files ${x} and ${y} are identical`);
     return differ ? DIFFERENT : SAME;
@@ -152,7 +152,7 @@ class Run {
       const time = absent ? 0 : stat && isFile(stat.mode) ? stat.mtimeMs : this.io.now();
       const label =
         this.options.all("label")[at] ?? `${quoteName(name)}\t${strftime(format, time, zoneOf(this.io.env.TZ))}`;
-      return layout.paint("header", `${marks[at]} ${toByteText(label)}\n`);
+      return layout.paint("header", `${marks[at]} ${toRaw(label)}\n`);
     });
     return lines.join("");
   }

@@ -1,8 +1,8 @@
 // diff's outputs that show the common lines too: side by side, and merged by `--line-format` and its kin.
 
-import { fromByteText, toByteText } from "../../shared/byte-text.js";
+import { fromRaw, toRaw } from "../../shared/byte-text.js";
 import { formatInteger } from "../../shared/c-format.js";
-import { columnsOf } from "../../shared/characters.js";
+import { charWidth } from "../../shared/width.js";
 import type { Change } from "./changes.js";
 import { type Comparison, isEmpty } from "./formats.js";
 
@@ -41,13 +41,13 @@ export function sideBySide(files: Comparison, { width, expandTabs, common }: Col
 
   function clip(line: string, indent: number): [text: string, column: number] {
     let [text, column] = ["", 0];
-    for (const char of fromByteText(line.replace(/\n$/, ""))) {
-      const next = char === "\t" ? column + TAB - (column % TAB) : char === "\r" ? 0 : column + columnsOf(char);
+    for (const char of fromRaw(line.replace(/\n$/, ""))) {
+      const next = char === "\t" ? column + TAB - (column % TAB) : char === "\r" ? 0 : column + charWidth(char);
       if (next > half || (char === "\t" && next === half)) break;
       text += char === "\t" && expandTabs ? " ".repeat(next - column) : char === "\r" ? char + gap(0, indent) : char;
       column = next;
     }
-    return [toByteText(text), column];
+    return [toRaw(text), column];
   }
 
   function row(left: string | undefined, mark: string, right: string | undefined): string {

@@ -3,7 +3,7 @@
 import { strerror } from "../../../../protocol/errno.js";
 import type { Command } from "../../command.js";
 import { UsageError } from "../../options.js";
-import { fromByteText } from "../../shared/byte-text.js";
+import { fromRaw } from "../../shared/byte-text.js";
 import { parse } from "./options.js";
 import { PatchError, readPatches } from "./parse.js";
 import { Patcher } from "./patcher.js";
@@ -28,7 +28,7 @@ export const patch: Command = (io) => {
     if (!seen && text !== "") throw new PatchError("Only garbage was found in the patch input.");
     return clean ? 0 : 1;
   } catch (error) {
-    if (error instanceof PatchError) io.fail(`**** ${fromByteText(error.message)}`);
+    if (error instanceof PatchError) io.fail(`**** ${fromRaw(error.message)}`);
     else io.failOn(`**** Can't open patch file ${source} `, error);
     return 2;
   }

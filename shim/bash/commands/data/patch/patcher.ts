@@ -3,7 +3,7 @@
 import { Errno, strerror } from "../../../../protocol/errno.js";
 import { isFile } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { bytesOf, fromByteText, splitLines, toByteText } from "../../shared/byte-text.js";
+import { fromRaw, rawBytes, splitLines, toRaw } from "../../shared/byte-text.js";
 import { contextOf, hunkText, linesOf, reversed, Target } from "./hunks.js";
 import { numberOption, type PatchOptions } from "./options.js";
 import { type FilePatch, type Hunk, PatchError, type Side } from "./parse.js";
@@ -45,7 +45,7 @@ export class Patcher {
   }
 
   #stripped(written: string | undefined): string | undefined {
-    const parts = written === undefined ? [] : fromByteText(written).split(/\/+/);
+    const parts = written === undefined ? [] : fromRaw(written).split(/\/+/);
     return parts.slice(numberOption(this.options, "strip") ?? -1).join("/") || undefined;
   }
 
@@ -73,7 +73,7 @@ export class Patcher {
   }
 
   #quotePreamble(): void {
-    const [rule, lines] = [`${"-".repeat(26)}\n`, this.#patch.preamble.map((text) => `|${fromByteText(text)}`)];
+    const [rule, lines] = [`${"-".repeat(26)}\n`, this.#patch.preamble.map((text) => `|${fromRaw(text)}`)];
     if (lines.length > 0) this.#say(`The text leading up to this was:\n${rule}${lines.join("")}${rule}`);
   }
 
@@ -165,7 +165,7 @@ export class Patcher {
     this.#say(
       `${tally} ${this.#skipping ? "ignored" : "FAILED"}${saving ? ` -- saving rejects to file ${quote(file)}` : ""}\n`,
     );
-    const label = (side: Side) => `${toByteText(this.#stripped(side.name) ?? "/dev/null")}${side.stamp}\n`;
+    const label = (side: Side) => `${toRaw(this.#stripped(side.name) ?? "/dev/null")}${side.stamp}\n`;
     if (saving) this.tree.add(file, `--- ${label(patch.old)}+++ ${label(patch.new)}${this.#rejects.join("")}`);
   }
 
@@ -212,7 +212,7 @@ export class Patcher {
     const after = target.finish();
     const undeleted = !this.#skipping && this.#patch.new.missing && after !== "" && output === undefined;
     if (undeleted) this.#note(`Not deleting file ${quote(to)} as content differs from patch`);
-    if (output === "-") this.io.out(bytesOf(after));
+    if (output === "-") this.io.out(rawBytes(after));
     else if (output !== undefined) tree.add(output, after);
     else if (!this.#skipping) this.#save(from, to, stat && { text: before, mode: stat.mode }, after);
     if (this.#rejects.length > 0) this.#reportRejects(output ?? to, started);

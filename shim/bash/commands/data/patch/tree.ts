@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { Errno } from "../../../../protocol/errno.js";
 import type { Stat } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
-import { bytesOf } from "../../shared/byte-text.js";
+import { rawBytes } from "../../shared/byte-text.js";
 import { statIfAny } from "../stat-of.js";
 
 export class Tree {
@@ -31,7 +31,7 @@ export class Tree {
   write(name: string, text: string, mode?: number, append = false): void {
     if (this.dryRun) return;
     this.#makeFolder(posix.dirname(name));
-    this.io.write(this.#path(name), bytesOf(text), append);
+    this.io.write(this.#path(name), rawBytes(text), append);
     if (mode !== undefined) this.io.kernel.call("chmod", [this.io.path(this.#path(name)), mode & 0o7777]);
   }
 

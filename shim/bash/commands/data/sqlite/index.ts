@@ -22,7 +22,7 @@ const parse = optionParser({
   readOnly: "--readonly",
   version: "--version",
   // What these ask for is always so.
-  usual: "--batch --safe",
+  usual: "--batch",
 });
 
 /** Its options have one dash or two, and SQL may start with a comment. */

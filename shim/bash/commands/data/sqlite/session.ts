@@ -1,8 +1,8 @@
 // One run of the sqlite3 shell: its connection, its settings and where its output goes.
 
 import type { Invocation } from "../../command.js";
+import { Output } from "../../shared/output.js";
 import { pacer } from "../pacer.js";
-import { Output } from "../text-io.js";
 import { Connection } from "./connection.js";
 import type { Engine } from "./engine.js";
 import { addFunctions, expandSeries } from "./extensions.js";

@@ -1,32 +1,7 @@
-// What commands take from their user besides options: operands, choices, answers and lists of names.
+// What commands take from their user besides options: answers and lists of names.
 
 import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { UsageError } from "../../options.js";
-import { curly } from "../../shared/quote.js";
-
-export function needOperands(operands: string[], least = 1, most = Number.POSITIVE_INFINITY): string[] {
-  const last = operands.at(-1);
-  if (operands.length < least)
-    throw new UsageError(last === undefined ? "missing operand" : `missing operand after ${curly(last)}`);
-  if (operands.length > most) throw new UsageError(`extra operand ${curly(operands[most] as string)}`);
-  return operands;
-}
-
-/** What an option's value, or a unique start of one, stands for. */
-export function choose<const T>(option: string, value: string, choices: Record<string, T>): T {
-  if (Object.hasOwn(choices, value)) return choices[value] as T;
-  const names = Object.keys(choices);
-  const matches = new Set(names.filter((name) => name.startsWith(value)).map((name) => choices[name] as T));
-  if (matches.size === 1) return [...matches][0] as T;
-  const groups = [...new Set(Object.values(choices))].map((meaning) =>
-    names.filter((name) => choices[name] === meaning),
-  );
-  const valid = groups.map((group) => `\n  - ${group.map(curly).join(", ")}`).join("");
-  throw new UsageError(
-    `${matches.size > 0 ? "ambiguous" : "invalid"} argument ${curly(value)} for ${curly(option)}\nValid arguments are:${valid}`,
-  );
-}
 
 const answers = new WeakMap<Invocation, string[]>();
 

@@ -66,5 +66,3 @@ export function canonical(io: Invocation, operand: string, missing: MayBeMissing
   }
   return path;
 }
-
-export const compareNames = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);

@@ -2,6 +2,7 @@
 
 import { isSymlink, type Stat } from "../../../../protocol/files.js";
 import type { Options } from "../../options.js";
+import { withUnit } from "../../shared/arguments.js";
 import { Fatal } from "../../shared/errors.js";
 
 const PREFIXES = "KMGTPE";
@@ -11,13 +12,9 @@ export const BLOCK_BYTES = 4096;
 export const allocatedBytes = ({ mode, size }: Stat): number =>
   isSymlink(mode) && size < 60 ? 0 : Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
 
-/** Reads `10`, `4K`, `4KiB`, `4kB` or `M`. */
+/** As `withUnit`, for a size that must be exact. */
 export function parseSize(text: string): number | undefined {
-  const match = /^(\d*)(?:([kKmMgGtTPE])(iB|B)?)?$/.exec(text);
-  if (!match || text === "") return undefined;
-  const [, digits, prefix, suffix] = match;
-  const power = prefix ? PREFIXES.indexOf(prefix.toUpperCase()) + 1 : 0;
-  const size = Number(digits || 1) * (suffix === "B" ? 1000 : 1024) ** power;
+  const size = withUnit(text);
   return Number.isSafeInteger(size) ? size : undefined;
 }
 

@@ -4,10 +4,10 @@ import { Errno } from "../../../../protocol/errno.js";
 import { isDirectory } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
 import { type Options, UsageError } from "../../options.js";
+import { choose } from "../../shared/arguments.js";
 import { Fatal, quietly, required } from "../../shared/errors.js";
 import { quoted } from "../../shared/quote.js";
 import { isFolder, probe, readdir, rename, stat } from "./fs.js";
-import { choose } from "./input.js";
 import { baseName, dirName, join, trimSlashes } from "./paths.js";
 
 export const TARGET_OPTIONS = {

@@ -1,10 +1,10 @@
 // File times as text, in the zone that TZ names.
 
 import type { Invocation } from "../../command.js";
+import { choose } from "../../shared/arguments.js";
 import { parseDate } from "../../shared/time/parse-date.js";
 import { millisecondsOf, strftime } from "../../shared/time/strftime.js";
 import { zoneOf } from "../../shared/time/zone.js";
-import { choose } from "./input.js";
 
 export const FULL_ISO = "%Y-%m-%d %H:%M:%S.%N %z";
 

@@ -2,11 +2,12 @@
 
 import { type DirEntry, isDirectory, isSymlink, S_IFDIR } from "../../../../protocol/files.js";
 import type { Invocation } from "../../command.js";
+import { compareText } from "../../shared/characters.js";
 import { attempt, command } from "../../shared/errors.js";
 import { quoted, quotedIfNeeded } from "../../shared/quote.js";
 import { compareVersions } from "../../shared/version-order.js";
 import { identityOf, isFolder, probe, readdir, stat } from "../common/fs.js";
-import { compareNames, join } from "../common/paths.js";
+import { join } from "../common/paths.js";
 import { allocatedBytes } from "../common/sizes.js";
 import { type Item, Renderer } from "./render.js";
 import { readSettings, type Settings } from "./settings.js";
@@ -125,9 +126,9 @@ class Listing {
       time: (a: Item, b: Item) => (b.stat?.[timeField] ?? 0) - (a.stat?.[timeField] ?? 0),
       width: (a: Item, b: Item) => a.name.length - b.name.length,
       version: (a: Item, b: Item) => compareVersions(a.name, b.name),
-      extension: (a: Item, b: Item) => compareNames(extensionOf(a.name), extensionOf(b.name)),
+      extension: (a: Item, b: Item) => compareText(extensionOf(a.name), extensionOf(b.name)),
     }[sort];
-    items.sort((a, b) => compare(a, b) || compareNames(a.name, b.name));
+    items.sort((a, b) => compare(a, b) || compareText(a.name, b.name));
     if (options.has("reverse")) items.reverse();
     if (!options.has("foldersFirst")) return items;
     const folders = new Set(

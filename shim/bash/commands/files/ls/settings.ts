@@ -2,10 +2,10 @@
 
 import type { Invocation } from "../../command.js";
 import { type Options, optionParser } from "../../options.js";
+import { choose } from "../../shared/arguments.js";
 import { Fatal } from "../../shared/errors.js";
 import { curly, escaped, quoted, quotedIfNeeded, withoutControls } from "../../shared/quote.js";
 import { anyWildcard } from "../../shared/wildcard.js";
-import { choose } from "../common/input.js";
 import { inBlocks, sizeFormat } from "../common/sizes.js";
 import { timeFormatter } from "../common/times.js";
 

@@ -5,12 +5,13 @@ import { isDirectory, isFile, isSymlink, type Stat } from "../../../../protocol/
 import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
 import { optionParser } from "../../options.js";
+import { choose } from "../../shared/arguments.js";
+import { compareText } from "../../shared/characters.js";
 import { command, Fatal, quietly, required } from "../../shared/errors.js";
 import { compareVersions } from "../../shared/version-order.js";
 import { anyWildcard } from "../../shared/wildcard.js";
 import { identityOf, probe, readdir, readlink } from "../common/fs.js";
-import { choose } from "../common/input.js";
-import { compareNames, join, trimSlashes } from "../common/paths.js";
+import { join, trimSlashes } from "../common/paths.js";
 import { asJson, asText, TREE_OPTIONS, type TreeNode, type TreeOptions } from "./tree-output.js";
 
 const parse = optionParser(TREE_OPTIONS);
@@ -48,7 +49,7 @@ class Scanner {
     const direction = options.has("reverse") ? -1 : 1;
     this.#compare = (a, b) =>
       group * (Number(a.isFolder) - Number(b.isFolder)) ||
-      direction * (rank(a) - rank(b) || (sort === "version" ? compareVersions : compareNames)(a.name, b.name));
+      direction * (rank(a) - rank(b) || (sort === "version" ? compareVersions : compareText)(a.name, b.name));
     this.#needsStat =
       sort !== "name" ||
       options.last("mode", "user", "group", "size", "human", "si", "du", "date", "classify", "follow", "inodes") !==

@@ -1,4 +1,4 @@
-// A tar member's header: written in GNU's format, and read in that, ustar and pax.
+// A tar member's header: in GNU's format, ustar or pax.
 // The libraries read only what is flawless or check nothing, and do not say where in the archive a member lies.
 
 import { Buffer } from "node:buffer";
@@ -15,7 +15,7 @@ export const LONG_NAME = "L";
 export const LONG_LINK = "K";
 export const PAX = "x";
 export const PAX_GLOBAL = "g";
-export const SPARSE = "S";
+const SPARSE = "S";
 
 export interface Member {
   name: string;
@@ -68,18 +68,22 @@ function readNumber(field: Buffer): number {
   return Number.parseInt(untilNul(field).trim() || "0", 8);
 }
 
-function headerBlock(member: Member): Buffer {
+const GNU_MAGIC = "ustar  ";
+const POSIX_MAGIC = "ustar\x0000";
+
+function headerBlock(member: Member, magic = GNU_MAGIC, prefix = ""): Buffer {
   const block = Buffer.alloc(BLOCK);
   for (const field of ["name", "type", "target", "user", "group"] as const)
     encode(member[field]).copy(fieldOf(block, field));
   for (const field of ["mode", "uid", "gid", "size"] as const) writeNumber(fieldOf(block, field), member[field]);
   writeNumber(fieldOf(block, "mtime"), Math.floor(member.mtimeMs / 1000));
-  fieldOf(block, "magic").write("ustar  ");
+  fieldOf(block, "magic").write(magic);
+  encode(prefix).copy(fieldOf(block, "prefix"));
   fieldOf(block, "checksum").write(`${checksumOf(block).toString(8).padStart(6, "0")}\0 `);
   return block;
 }
 
-export function writeHeader(member: Member): Buffer {
+function gnuHeader(member: Member): Buffer {
   const longText = (type: string, text: string): Buffer[] => {
     const bytes = encode(`${text}\0`);
     if (bytes.length <= 101) return [];
@@ -99,6 +103,61 @@ export function writeHeader(member: Member): Buffer {
     ...longText(LONG_NAME, member.name),
     headerBlock(member),
   ]);
+}
+
+const fits = (field: Field, value: string | number): boolean =>
+  typeof value === "string"
+    ? encode(value).length <= FIELDS[field][1]
+    : value >= 0 && value < 8 ** (FIELDS[field][1] - 1);
+
+/** Or why the member has none. */
+function ustarHeader(member: Member): Buffer | string {
+  const { name, target, size, uid, gid, mtimeMs } = member;
+  if (!fits("target", target)) return "link name is too long; not dumped";
+  if (!fits("size", size) || !fits("uid", uid) || !fits("gid", gid) || !fits("mtime", mtimeMs / 1000))
+    return "value out of range; not dumped";
+  if (fits("name", name)) return headerBlock(member, POSIX_MAGIC);
+  const cut = [...name.matchAll(/\/(?!$)/g)].findLast(({ index }) => fits("prefix", name.slice(0, index)))?.index;
+  if (!cut || !fits("name", name.slice(cut + 1))) return "file name is too long (cannot be split); not dumped";
+  return headerBlock({ ...member, name: name.slice(cut + 1) }, POSIX_MAGIC, name.slice(0, cut));
+}
+
+/** A record starts with its own length. */
+function paxRecord(key: string, value: string | number): Buffer {
+  const text = encode(` ${key}=${value}\n`);
+  const length = text.length + String(text.length + String(text.length).length).length;
+  return Buffer.concat([encode(String(length)), text]);
+}
+
+function paxHeader(member: Member): Buffer {
+  const { name, target, size, uid, gid } = member;
+  const values = [
+    ["path", "name", name],
+    ["linkpath", "target", target],
+    ["size", "size", size],
+    ["uid", "uid", uid],
+    ["gid", "gid", gid],
+    ["mtime", "mtime", member.mtimeMs / 1000],
+  ] as const;
+  const unfit = values.filter(([, field, value]) => !fits(field, value) || /[^ -~]/.test(String(value)));
+  const records = Buffer.concat(unfit.map(([key, , value]) => paxRecord(key, value)));
+  const own = headerBlock(member, POSIX_MAGIC);
+  if (records.length === 0) return own;
+  const extension = {
+    ...member,
+    name: "./PaxHeaders/member",
+    type: PAX,
+    mode: 0o644,
+    size: records.length,
+    target: "",
+  };
+  return Buffer.concat([headerBlock(extension, POSIX_MAGIC), records, Buffer.alloc(paddingAfter(records.length)), own]);
+}
+
+/** Or why the format, as `--format` names it, cannot hold the member. */
+export function writeHeader(member: Member, format = "gnu"): Buffer | string {
+  if (format === "ustar") return ustarHeader(member);
+  return format === "pax" || format === "posix" ? paxHeader(member) : gnuHeader(member);
 }
 
 /** Nothing if the block is no header. */

@@ -102,9 +102,11 @@ export class Packer {
       Object.assign(member, { type: SYMLINK, target: job.transform(fs.readlink(job.io, entry.path), "s") });
     else if (isFile(stat.mode)) Object.assign(member, { type: FILE, size: stat.size });
 
+    const header = writeHeader(member, job.options.get("format"));
+    if (typeof header === "string") return job.fail(`${escaped(name)}: ${header}`);
     using input = member.type === FILE ? new Input(job.io, entry.path) : undefined;
     job.announce(member, job.options.has("showTransformed") ? name : isFolder ? join(given, "") : given);
-    yield writeHeader(member);
+    yield header;
     if (!isFolder && firstName === undefined) this.#firstNames.set(fs.identityOf(stat), given);
     if (input && !(yield* this.#contents(input, member.size, given))) return;
     if (job.options.has("removeFiles")) this.packed.push(entry);

@@ -1,9 +1,9 @@
 // tar
 
 import { type Options, UsageError } from "../../options.js";
+import { choose } from "../../shared/arguments.js";
 import { command, Fatal } from "../../shared/errors.js";
 import { curly } from "../../shared/quote.js";
-import { choose } from "../common/input.js";
 import { FAILURE, Job } from "./job.js";
 import { type Key, parseTar } from "./options.js";
 import { compare, extract, list } from "./read.js";

@@ -17,7 +17,7 @@ export const DEFLATED = 8;
 
 export const ENCRYPTED = 1;
 export const HAS_DESCRIPTOR = 8;
-export const UTF8 = 0x800;
+const UTF8 = 0x800;
 
 export const UNIX = 3;
 export const MAX_32 = 0xffffffff;

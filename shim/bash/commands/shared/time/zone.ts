@@ -27,7 +27,7 @@ export const fixedZone = (offset: number, name: string): Zone => ({ offsetAt: ()
 export const UTC = fixedZone(0, "UTC");
 
 /** The Unix time of this calendar time in UTC. */
-export function utcSeconds({ year, month, day, hour, minute, second }: Civil): number {
+function utcSeconds({ year, month, day, hour, minute, second }: Civil): number {
   return new Date(0).setUTCFullYear(year, month - 1, day) / 1000 + hour * 3600 + minute * 60 + second;
 }
 

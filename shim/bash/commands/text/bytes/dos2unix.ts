@@ -4,8 +4,8 @@ import { Buffer } from "node:buffer";
 import { isFile, isSymlink } from "../../../../protocol/files.js";
 import type { Command, Invocation } from "../../command.js";
 import { optionParser, UsageError } from "../../options.js";
+import { rawBytes } from "../../shared/byte-text.js";
 import { attempt, command } from "../../shared/errors.js";
-import { rawBytes } from "../input.js";
 import { overwrite } from "../output.js";
 
 const parse = optionParser({

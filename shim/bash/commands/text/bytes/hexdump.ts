@@ -4,10 +4,11 @@ import type { Buffer } from "node:buffer";
 import type { Command } from "../../command.js";
 import { optionParser } from "../../options.js";
 import { byteOffset, MAX_WIDTH } from "../../shared/arguments.js";
+import { rawBytes, toRaw } from "../../shared/byte-text.js";
 import { command, Fatal } from "../../shared/errors.js";
 import { readEscape } from "../../shared/escapes.js";
 import { convert, SPEC } from "../../shared/printf-number.js";
-import { joinedChunks, rawBytes, slice, toRaw } from "../input.js";
+import { joinedChunks, slice } from "../input.js";
 import { withRawOutput } from "../output.js";
 import { asCharacter, asciiName, dotted, floatOf, integerOf, repeatWatcher, rows, unitAt } from "./dump.js";
 

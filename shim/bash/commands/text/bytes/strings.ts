@@ -2,9 +2,10 @@
 
 import { optionParser } from "../../options.js";
 import { choice, integer } from "../../shared/arguments.js";
+import { toRaw } from "../../shared/byte-text.js";
 import { attempt, command, Fatal } from "../../shared/errors.js";
 import { convert } from "../../shared/printf-number.js";
-import { orStdin, recut, toRaw } from "../input.js";
+import { orStdin, recut } from "../input.js";
 import { withRawOutput } from "../output.js";
 
 const parse = optionParser(

@@ -5,8 +5,9 @@ import type { Invocation } from "../../command.js";
 import { optionParser } from "../../options.js";
 import { atMost, byteOffset, MAX_WIDTH } from "../../shared/arguments.js";
 import { command, Fatal, quietly, reasonOf } from "../../shared/errors.js";
+import type { Output } from "../../shared/output.js";
 import { checkHeld, slice, splitLines } from "../input.js";
-import { type Output, withRawOutputTo } from "../output.js";
+import { withRawOutputTo } from "../output.js";
 import { dotted, rows } from "./dump.js";
 
 const parse = optionParser({

@@ -2,8 +2,8 @@
 
 import { optionParser } from "../../options.js";
 import { terminator, twoOperands } from "../../shared/arguments.js";
+import { toRaw } from "../../shared/byte-text.js";
 import { command } from "../../shared/errors.js";
-import { toRaw } from "../input.js";
 import { withRawOutput } from "../output.js";
 import { ORDER_OPTIONS, OrderCheck, SortedInput } from "./sorted-input.js";
 

@@ -2,9 +2,10 @@
 
 import { optionParser, UsageError } from "../../options.js";
 import { terminator } from "../../shared/arguments.js";
+import { toRaw } from "../../shared/byte-text.js";
 import { command, Fatal } from "../../shared/errors.js";
 import { curly } from "../../shared/quote.js";
-import { chomp, eachInput, linesNeed, mapLines, orStdin, rawLines, requiredLines, toRaw } from "../input.js";
+import { chomp, eachInput, linesNeed, mapLines, orStdin, rawLines, requiredLines } from "../input.js";
 import { withRawOutput } from "../output.js";
 
 const parseCut = optionParser({

@@ -2,9 +2,10 @@
 
 import { optionParser } from "../../options.js";
 import { integer, terminator, twoOperands } from "../../shared/arguments.js";
+import { fromRaw, toRaw } from "../../shared/byte-text.js";
 import { command, Fatal } from "../../shared/errors.js";
 import { curly } from "../../shared/quote.js";
-import { foldCase, fromRaw, toRaw } from "../input.js";
+import { foldCase } from "../input.js";
 import { withRawOutput } from "../output.js";
 import { ORDER_OPTIONS, OrderCheck, SortedInput } from "./sorted-input.js";
 

@@ -2,8 +2,8 @@
 
 import type { Invocation } from "../../command.js";
 import { Fatal } from "../../shared/errors.js";
+import type { Output } from "../../shared/output.js";
 import { requiredLines } from "../input.js";
-import type { Output } from "../output.js";
 
 export const ORDER_OPTIONS = { checkOrder: "--check-order", noCheckOrder: "--nocheck-order" };
 

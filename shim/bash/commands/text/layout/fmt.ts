@@ -2,10 +2,12 @@
 
 import { optionParser } from "../../options.js";
 import { integer } from "../../shared/arguments.js";
+import { toRaw } from "../../shared/byte-text.js";
 import { attempt, command } from "../../shared/errors.js";
+import type { Output } from "../../shared/output.js";
 import { quoted } from "../../shared/quote.js";
-import { orStdin, splitLines, toRaw } from "../input.js";
-import { type Output, withRawOutput } from "../output.js";
+import { orStdin, splitLines } from "../input.js";
+import { withRawOutput } from "../output.js";
 import { breakLines, endsWithPeriod, type Word } from "./line-breaks.js";
 
 const parse = optionParser(

@@ -2,11 +2,12 @@
 
 import { optionParser, UsageError } from "../../options.js";
 import { integer, MAX_WIDTH } from "../../shared/arguments.js";
+import { fromRaw, toRaw } from "../../shared/byte-text.js";
 import { command } from "../../shared/errors.js";
 import { compilePosix } from "../../shared/posix-regex.js";
 import { convert } from "../../shared/printf-number.js";
 import { curly } from "../../shared/quote.js";
-import { chomp, fromRaw, mapLines, toRaw } from "../input.js";
+import { chomp, mapLines } from "../input.js";
 
 const parse = optionParser({
   body: "-b --body-numbering=",

@@ -4,20 +4,11 @@ import { isFile } from "../../../../protocol/files.js";
 import { asBuffer, encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
 import { optionParser } from "../../options.js";
+import { rawBytes } from "../../shared/byte-text.js";
 import { attempt, command, Fatal, quietly } from "../../shared/errors.js";
 import { compilePosix } from "../../shared/posix-regex.js";
 import { quoted, quotedIfNeeded } from "../../shared/quote.js";
-import {
-  arriving,
-  chomp,
-  decodeBytes,
-  joinedChunks,
-  lineBlocks,
-  linesNeed,
-  mapLines,
-  orStdin,
-  rawBytes,
-} from "../input.js";
+import { arriving, chomp, decodeBytes, joinedChunks, lineBlocks, linesNeed, mapLines, orStdin } from "../input.js";
 
 const parseCat = optionParser({
   all: "-A --show-all",

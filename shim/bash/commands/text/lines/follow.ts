@@ -6,12 +6,13 @@ import { waitFor } from "../../../interpreter/signals.js";
 import type { ShellInvocation } from "../../../invocation.js";
 import { Fatal, quietly } from "../../shared/errors.js";
 
-const INTERVAL_MS = 50;
+const MIN_INTERVAL_MS = 50;
 
 interface FollowSettings {
   titled: boolean;
   /** Whether to wait for a file that is not there. */
   retries: boolean;
+  intervalMs: number;
   /** Stop once this process has ended. */
   pid: number | undefined;
 }
@@ -39,7 +40,7 @@ export async function follow(io: ShellInvocation, files: string[], settings: Fol
     if (shell.fds.get(1)?.sink?.isBroken) throw new BrokenPipe();
     if (!shell.deadline && shell.job.background.size === 0)
       throw new Fatal("cannot follow: nothing else is running that could write; leave out -f");
-    await waitFor(shell, () => false, INTERVAL_MS);
+    await waitFor(shell, () => false, Math.max(settings.intervalMs || 0, MIN_INTERVAL_MS));
     for (const [file, before = 0] of shown) {
       const size = sizeOf(file) ?? before;
       if (size === before) continue;

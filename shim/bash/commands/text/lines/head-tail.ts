@@ -174,6 +174,7 @@ export const tail = command(async (io) => {
   await follow(io as ShellInvocation, files, {
     titled,
     retries,
+    intervalMs: Number(options.get("interval") ?? 0) * 1000,
     pid: pid === undefined ? pid : integer(pid, "invalid PID"),
   });
 });

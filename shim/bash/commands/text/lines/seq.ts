@@ -3,9 +3,9 @@
 import { optionParser, UsageError } from "../../options.js";
 import { atMost } from "../../shared/arguments.js";
 import { command, Fatal } from "../../shared/errors.js";
+import { Output } from "../../shared/output.js";
 import { numberFormat } from "../../shared/printf-number.js";
 import { curly } from "../../shared/quote.js";
-import { Output } from "../output.js";
 
 const parse = optionParser(
   { format: "-f --format=", separator: "-s --separator=", equalWidth: "-w --equal-width" },

@@ -4,9 +4,10 @@ import { createHash } from "node:crypto";
 import type { Invocation } from "../../command.js";
 import { optionParser, UsageError } from "../../options.js";
 import { atMost, integer, terminator } from "../../shared/arguments.js";
+import { toRaw } from "../../shared/byte-text.js";
 import { command, Fatal, required } from "../../shared/errors.js";
 import { curly, quotedIfNeeded } from "../../shared/quote.js";
-import { slice, splitLines, toRaw } from "../input.js";
+import { slice, splitLines } from "../input.js";
 import { withRawOutputTo } from "../output.js";
 
 const parse = optionParser({

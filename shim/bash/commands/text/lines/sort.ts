@@ -5,9 +5,10 @@ import { decode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
 import { optionParser } from "../../options.js";
 import { choice, terminator } from "../../shared/arguments.js";
+import { fromRaw, toRaw } from "../../shared/byte-text.js";
 import { command, Fatal, refusal, required } from "../../shared/errors.js";
 import { curly, quoted, quotedIfNeeded } from "../../shared/quote.js";
-import { checkHeld, fromRaw, orStdin, splitLines, toRaw } from "../input.js";
+import { checkHeld, orStdin, splitLines } from "../input.js";
 import { withRawOutputTo } from "../output.js";
 import { compareValues, type Key, type KeyValue, parseKey } from "./sort-keys.js";
 

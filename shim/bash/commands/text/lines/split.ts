@@ -4,9 +4,10 @@ import type { Buffer } from "node:buffer";
 import type { Invocation } from "../../command.js";
 import { optionParser, UsageError } from "../../options.js";
 import { amount, atMost, integer } from "../../shared/arguments.js";
+import { rawBytes, toRaw } from "../../shared/byte-text.js";
 import { command, Fatal, reasonOf, required } from "../../shared/errors.js";
 import { curly, quoted, quotedIfNeeded } from "../../shared/quote.js";
-import { rawBytes, recut, sizedBlocks, toRaw } from "../input.js";
+import { recut, sizedBlocks } from "../input.js";
 
 const parse = optionParser(
   {

@@ -2,11 +2,12 @@
 
 import { optionParser, UsageError } from "../../options.js";
 import { atMost } from "../../shared/arguments.js";
+import { toRaw } from "../../shared/byte-text.js";
 import { classMembers } from "../../shared/char-classes.js";
 import { command, Fatal } from "../../shared/errors.js";
 import { readEscape } from "../../shared/escapes.js";
 import { curly } from "../../shared/quote.js";
-import { arriving, toRaw } from "../input.js";
+import { arriving } from "../input.js";
 
 const parse = optionParser(
   {

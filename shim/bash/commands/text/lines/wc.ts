@@ -89,7 +89,7 @@ export const wc = command((io) => {
   const rows: (() => void)[] = [];
   const row = (counts: Counts, name: string | undefined) => () => {
     const cells = columns.map((column) => String(counts[column]).padStart(width));
-    io.out(`${[...cells, ...(name === undefined ? [] : [name])].join(" ")}\n`);
+    io.out(`${[...cells, ...(name === undefined ? [] : [name.includes("\n") ? quoted(name) : name])].join(" ")}\n`);
   };
   for (const operand of operands) {
     const counts = noCounts();

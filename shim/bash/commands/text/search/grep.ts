@@ -5,8 +5,8 @@ import { asBuffer } from "../../../text.js";
 import type { Command, Invocation } from "../../command.js";
 import { choice } from "../../shared/arguments.js";
 import { command, quietly, reasonOf, refusal } from "../../shared/errors.js";
+import { Output } from "../../shared/output.js";
 import { arriving, decoderFor, inCLocale, linesNeed, recut } from "../input.js";
-import { Output } from "../output.js";
 import {
   binaryMode,
   contextLength,

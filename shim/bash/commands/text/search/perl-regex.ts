@@ -2,8 +2,8 @@
 //
 // Every group is named (`g1`, `g2`, …), so that the groups added for `\K` and for atomic matching shift no number.
 
+import { byteChar } from "../../../text.js";
 import { classMembers, literal, literalText } from "../../shared/char-classes.js";
-import { byteChar } from "../../shared/escapes.js";
 import { RegexError, wordCharacter } from "../../shared/posix-regex.js";
 
 export interface PerlSyntax {

@@ -1,7 +1,7 @@
 // Prints the lines that a search found, with their names, numbers and separators.
 
 import { encode } from "../../../text.js";
-import type { Output } from "../output.js";
+import type { Output } from "../../shared/output.js";
 import type { Found, Matcher } from "./matcher.js";
 import type { Line } from "./scanner.js";
 

@@ -3,7 +3,8 @@
 import type { Need } from "../../../io/streams.js";
 import { decode, encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
-import { checkHeld, chomp } from "../input.js";
+import { mapCharacters } from "../../shared/characters.js";
+import { checkLine, chomp } from "../input.js";
 import type { Instruction, Substitution } from "./program.js";
 import { substitute } from "./replacement.js";
 import { type Position, Selector } from "./selector.js";
@@ -106,7 +107,7 @@ export class Editor implements Position {
   }
 
   #joined(first: string, second: string): string {
-    checkHeld(this.io, first.length + second.length);
+    checkLine(this.io, first.length + second.length);
     return first + this.settings.eol + second;
   }
 
@@ -195,7 +196,7 @@ export class Editor implements Position {
         output.line(unambiguous(this.pattern, number ?? lineLength), eol);
         break;
       case "y":
-        this.pattern = Array.from(this.pattern, (char) => instruction.mapping?.get(char) ?? char).join("");
+        this.pattern = mapCharacters(this.pattern, (char) => instruction.mapping?.get(char) ?? char);
         break;
       default:
         this.#move(name);
@@ -216,7 +217,7 @@ export class Editor implements Position {
     const substitution = instruction.substitution as Substitution;
     const result = substitute(this.pattern, this.#selector.use(substitution.regex), substitution);
     if (result === undefined) return undefined;
-    checkHeld(this.io, result.length);
+    checkLine(this.io, result.length);
     this.pattern = result;
     this.#replaced = true;
     if (substitution.evaluate) return "evaluate";

@@ -1,5 +1,6 @@
 // sed's `s` command: reading a replacement, and applying it.
 
+import { mapCharacters } from "../../shared/characters.js";
 import { readEscape } from "../../shared/escapes.js";
 import type { ReplacementPart, Substitution } from "./program.js";
 
@@ -28,10 +29,10 @@ export function parseReplacement(text: string): ReplacementPart[] {
 
 /** One character for one, as the C library does it: `ß` stays. */
 const recase = (text: string, upper: boolean): string =>
-  Array.from(text, (char) => {
+  mapCharacters(text, (char) => {
     const changed = upper ? char.toUpperCase() : char.toLowerCase();
     return changed.length === char.length ? changed : char;
-  }).join("");
+  });
 
 function expand(parts: ReplacementPart[], match: RegExpExecArray): string {
   let result = "";
@@ -57,7 +58,8 @@ function expand(parts: ReplacementPart[], match: RegExpExecArray): string {
 /** Nothing if no replacement was made. `regex` has the `g` flag. */
 export function substitute(text: string, regex: RegExp, substitution: Substitution): string | undefined {
   const { replacement, occurrence, global } = substitution;
-  let result: string | undefined;
+  let result = "";
+  const pieces: string[] = [];
   let copied = 0;
   let count = 0;
   let lastEnd = -1;
@@ -69,9 +71,11 @@ export function substitute(text: string, regex: RegExp, substitution: Substituti
     if (end === lastEnd) continue;
     lastEnd = end;
     if (++count < occurrence) continue;
-    result = (result ?? "") + text.slice(copied, match.index) + expand(replacement, match);
+    // Joined now and then, since each piece costs far more memory than its text.
+    if (pieces.push(text.slice(copied, match.index) + expand(replacement, match)) === 4096)
+      result += pieces.splice(0).join("");
     copied = end;
     if (!global) break;
   }
-  return result === undefined ? undefined : result + text.slice(copied);
+  return count < occurrence ? undefined : result + pieces.join("") + text.slice(copied);
 }

@@ -27,8 +27,8 @@ const parse = optionParser({
   separate: "-s --separate",
   sandbox: "--sandbox",
   nullData: "-z --null-data --zero-terminated",
-  // Neither changes what is printed.
   unbuffered: "-u --unbuffered",
+  // Changes nothing on Linux.
   binary: "-b --binary",
 });
 type SedOptions = ReturnType<typeof parse>;
@@ -115,11 +115,12 @@ export const sed = command(async (io) => {
   /** Whether all of `files` could be read. */
   async function edit(files: string[], output: LineWriter): Promise<boolean> {
     let complete = true;
-    const input = new LineReader(io, files, eol, (file, error) => {
+    const onError = (file: string, error: unknown): void => {
       complete = false;
       if (refusal(error).code === "EISDIR") report(`read error on ${file}`, CANNOT_GO_ON, error);
       else report(`can't read ${file}`, CANNOT_READ, error);
-    });
+    };
+    const input = new LineReader(io, files, eol, onError, (bytes) => io.unread(bytes, options.has("unbuffered")));
     try {
       await editor.edit(input, output);
     } finally {

@@ -1,8 +1,9 @@
 // The lines that sed reads and writes. A last line without a terminator keeps it off, unless more follows.
 
+import { encode } from "../../../text.js";
 import type { Invocation } from "../../command.js";
+import { Output } from "../../shared/output.js";
 import { decoderFor, lineBlocks, splitLines } from "../input.js";
-import { Output } from "../output.js";
 
 interface Block {
   file: string;
@@ -20,12 +21,19 @@ export class LineReader {
   #block: Block | undefined;
   #index = 0;
 
-  constructor(io: Invocation, files: string[], eol: string, onError: (file: string, error: unknown) => void) {
+  /** `unread` gets what was taken from standard input and not used, the end of it first. */
+  constructor(
+    io: Invocation,
+    files: string[],
+    private readonly eol: string,
+    onError: (file: string, error: unknown) => void,
+    private readonly unread?: (bytes: Uint8Array) => void,
+  ) {
     const decode = decoderFor(io);
     this.#blocks = (function* (): Generator<Block, void> {
       for (const file of files) {
         try {
-          for (const bytes of lineBlocks(io, io.chunks(file), eol)) {
+          for (const bytes of lineBlocks(io, io.chunks(file), eol, file === "-" ? unread : undefined)) {
             const text = decode(bytes);
             yield { file, lines: splitLines(text, eol), ended: text.endsWith(eol) };
           }
@@ -59,6 +67,9 @@ export class LineReader {
 
   close(): void {
     this.#blocks.return(undefined);
+    if (this.#block?.file !== "-" || this.isDry) return;
+    const { lines, ended } = this.#block;
+    this.unread?.(encode(lines.slice(this.#index).join(this.eol) + (ended ? this.eol : "")));
   }
 }
 
