@@ -2,6 +2,7 @@
 
 import { ConfigError } from "../errors.js";
 import { checkKeys, checkPositive } from "../validate.js";
+import { selectRows } from "./connection.js";
 import { planMigration } from "./migrate.js";
 import { openError } from "./open.js";
 import { SqlStore } from "./sql-store.js";
@@ -36,12 +37,21 @@ export function checkRemoteStorage(storage: RemoteStorage): RemoteStorage {
   return { ...storage };
 }
 
-/** Takes the sandbox over: from here on, whoever had it open is the stale writer. */
-export async function openRemote(storage: RemoteStorage): Promise<SqlStore> {
+/**
+ * Takes the sandbox over: from here on, whoever had it open is the stale writer. `check` is shown a sandbox that is
+ * there already, and may refuse it while that writer still has it.
+ */
+export async function openRemote(
+  storage: RemoteStorage,
+  check?: (found: SqlStore) => Promise<void>,
+): Promise<SqlStore> {
   const { RemoteConnection } = await import("./remote/remote-connection.js");
   const connection = new RemoteConnection(storage);
   try {
-    await connection.takeOver(await planMigration(connection));
+    const migration = await planMigration(connection);
+    if (check && (await selectRows(connection, "name", "sqlite_master WHERE name = 'cofferdam_head'")).length > 0)
+      await check(await SqlStore.open(connection));
+    await connection.takeOver(migration);
     return await SqlStore.open(connection);
   } catch (error) {
     await connection.close();

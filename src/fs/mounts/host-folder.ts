@@ -10,7 +10,7 @@ import { type DirEntry, S_IFDIR, S_IFLNK, S_IFREG } from "../../../shim/protocol
 import { ConfigError, messageOf } from "../../errors.js";
 import { childOf, nameOf, parentOf } from "../paths.js";
 import { isDatabaseFile } from "./database-files.js";
-import { asErrno, codeOf, isSameFile, probe, withFile, withFolder } from "./host-access.js";
+import { asErrno, isSameFile, probe, withFile, withFolder } from "./host-access.js";
 import { IS_WINDOWS, isAscii, isHostName, swapCase, TEMPORARY_NAME } from "./host-names.js";
 import type { CheckedMount, MountMode } from "./options.js";
 
@@ -55,8 +55,7 @@ export class HostFolder {
       if (isDatabaseFile(root, stats)) throw new Error("it is a sandbox's storage");
       return new HostFolder(mount, root, stats.isFile());
     } catch (error) {
-      const reason = codeOf(error) === "ENOENT" ? "it does not exist" : messageOf(error);
-      throw new ConfigError(`Cannot mount ${mount.source} at ${mount.target}: ${reason}`, { cause: error });
+      throw new ConfigError(`Cannot mount ${mount.source} at ${mount.target}: ${messageOf(error)}`, { cause: error });
     }
   }
 

@@ -31,6 +31,8 @@ const shownLower = ({ upper, lower }: Layered): Stats | undefined =>
 
 export class Layers {
   readonly volume: Volume;
+  /** Why the running call has been stopped, if it has. */
+  interruption: () => Error | undefined = () => undefined;
   #ledger: Promise<Ledger> | undefined;
   /** The copy that is being made, which must not be seen until it is whole. */
   #unfinished: string | undefined;
@@ -51,6 +53,13 @@ export class Layers {
       throw error;
     });
     return this.#ledger;
+  }
+
+  /** Between the steps of long work, where it can be left with nothing changed that the sandbox sees. */
+  async stopIfInterrupted(): Promise<void> {
+    await breathe();
+    const error = this.interruption();
+    if (error) throw error;
   }
 
   async look(path: string): Promise<Layered> {
@@ -210,6 +219,7 @@ export class Layers {
     try {
       let offset = 0;
       for await (const chunk of version.chunks()) {
+        if (offset > 0) await this.stopIfInterrupted();
         await file.write(offset, chunk.subarray(0, keptBytes - offset));
         offset += chunk.length;
         if (offset > keptBytes) return undefined;

@@ -39,6 +39,11 @@ export class Mounts {
     }
   }
 
+  /** Copying from the host can take long. It ends, with the error, once `interruption` gives one. */
+  interruptWhen(interruption: () => Error | undefined): void {
+    if (this.overlay) this.overlay.layers.interruption = interruption;
+  }
+
   /** Makes a call's changes durable. If it throws, the disk has been rolled back. */
   commit(call: Call, kernel: Kernel): Promise<void> {
     const { overlay } = this;

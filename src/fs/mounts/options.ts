@@ -1,5 +1,6 @@
 // The `mounts` and `mask` options.
 
+import { statSync } from "node:fs";
 import { posix } from "node:path";
 import { ConfigError } from "../../errors.js";
 import { compilePattern, type Pattern } from "../../policy/pattern.js";
@@ -36,16 +37,22 @@ function checkMount(mount: Mount, index: number): CheckedMount {
   checkName(`${name}.target`, mount.target);
   const target = posix.normalize(mount.target).replace(/\/$/, "");
   if (!isWithin(target, DATA)) throw invalid(`${name}.target`, "/data or a path below it", mount.target);
-  return {
-    source: hostPath(`${name}.source`, mount.source),
-    target,
-    mode: checkChoice(`${name}.mode`, mount.mode ?? "overlay", MODES),
-  };
+  const source = hostPath(`${name}.source`, mount.source);
+  return { source, target, mode: checkChoice(`${name}.mode`, mount.mode ?? "overlay", MODES) };
 }
 
 function checkMask(text: string, index: number): Pattern {
   // `secrets/` names the folder, as `secrets` does.
   return compilePattern(`mask[${index}]`, typeof text === "string" ? text.replace(/(?<=[^/])\/+$/, "") : text);
+}
+
+/** Other faults of a source are reported when it is opened. */
+function isMissing(source: string): boolean {
+  try {
+    return statSync(source, { throwIfNoEntry: false }) === undefined;
+  } catch {
+    return false;
+  }
 }
 
 export function checkMounts(mounts: readonly Mount[], mask: readonly string[]): MountPlan {
@@ -55,5 +62,8 @@ export function checkMounts(mounts: readonly Mount[], mask: readonly string[]): 
   const targets = checked.map(({ target }) => target);
   const twice = targets.find((target, index) => targets.indexOf(target) < index);
   if (twice) throw new ConfigError(`Cannot mount two sources at ${show(twice)}. Give each its own target`);
+  // Found now, a mistyped source neither makes a storage file nor takes a remote sandbox from its writer.
+  const missing = checked.find(({ source }) => isMissing(source));
+  if (missing) throw new ConfigError(`Cannot mount ${missing.source} at ${missing.target}: it does not exist`);
   return { mounts: checked, mask: mask.map(checkMask) };
 }

@@ -82,6 +82,8 @@ export class Overlay implements Tree {
   }
 
   async list(path: string): Promise<DirEntry[]> {
+    // The kernel walks whole trees through here.
+    await this.layers.stopIfInterrupted();
     const { host, upperPath, upper, lower } = await this.layers.look(path);
     const entries = new Map(host && lower?.isDirectory() ? await host.list(path) : []);
     const ledger = await this.layers.ledger();
@@ -136,7 +138,10 @@ export class Overlay implements Tree {
       const renamed = (path: string): string => to + path.slice(from.length);
       const moved = await this.#movable(from, to);
       this.#checkVacancy(to);
-      for (const { path } of moved) await files.copyUp(path);
+      for (const { path } of moved) {
+        if (path !== from) await layers.stopIfInterrupted();
+        await files.copyUp(path);
+      }
       const upperTo = await layers.prepare(to);
       await files.unname(to);
       const replaced = await layers.look(to);
@@ -196,7 +201,7 @@ export class Overlay implements Tree {
     const changesMount = this.#layout.hostOf(from) !== this.#layout.hostOf(to);
     let [bytes, files] = [0, 0];
     for (const { path, upper, lower } of moved) {
-      await breathe();
+      if (path !== from) await layers.stopIfInterrupted();
       if (this.isReadOnly(path) || this.isReadOnly(to + path.slice(from.length))) throw new Errno("EROFS");
       // Its other names would be left behind, and a write to one of them would reach another mount.
       if (changesMount && upper && isFile(upper.mode) && upper.nlink > 1) throw new Errno("EXDEV");
