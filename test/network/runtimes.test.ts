@@ -38,7 +38,8 @@ test.each([
   const cases = [
     [`https://localhost:${good}`, "localhost 0"],
     [`https://127.0.0.1:${good}`, "60"],
-    [`-k https://localhost:${unknown}`, "60"],
+    [`https://localhost:${unknown}`, "60"],
+    [`-k https://localhost:${good}`, "2"],
     [`-L '${url}/redirect?to=/status?code=200'`, "oops0"],
     [`-d body -o /dev/null -w '%{size_upload} ' localhost:${port}/echo`, "4 0"],
     [`--compressed '${url}/gzip?size=3' ${url}/brotli`, "zzzbrotli0"],

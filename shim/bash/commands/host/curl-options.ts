@@ -51,7 +51,6 @@ export const TABLE = {
   showError: "-S --show-error",
   verbose: "-v --verbose",
   globOff: "-g --globoff",
-  insecure: "-k --insecure",
   // These ask for what is always so here.
   already:
     "-# --progress-bar --no-progress-meter -N --no-buffer -q --disable --http1.1 --basic --tlsv1.2 --no-keepalive",
@@ -60,7 +59,7 @@ export const TABLE = {
   help: "-h --help",
 };
 
-export const parse = optionParser(TABLE);
+export const parse = optionParser({ ...TABLE, insecure: "-k --insecure" });
 export type CurlOptions = ReturnType<typeof parse>;
 
 /** Printed as `curl: (status) message`. */

@@ -12,6 +12,7 @@ import { headerBytes, trace, writeOut } from "./curl-report.js";
 import { requestMaker, VERSION } from "./curl-request.js";
 import type { Hop } from "./redirect.js";
 import {
+  alwaysVerifies,
   type FailureKind,
   headerOf,
   makeFoldersAbove,
@@ -145,10 +146,8 @@ class Session {
 
   #errorIn({ failure, exchanges, body }: Transfer, offset: number): CurlError | undefined {
     const { options } = this;
-    if (failure) {
-      const note = failure.kind === "tls" && options.has("insecure") ? ". This sandbox verifies even under -k" : "";
-      return new CurlError(failure.message.startsWith("Protocol") ? 1 : STATUS[failure.kind], failure.message + note);
-    }
+    if (failure)
+      return new CurlError(failure.message.startsWith("Protocol") ? 1 : STATUS[failure.kind], failure.message);
     const status = exchanges.at(-1)?.head.status ?? 0;
     if (offset > 0 && status === 416) return undefined;
     if (status >= 400 && options.last("fail", "failWithBody"))
@@ -190,6 +189,7 @@ export const curl: Command = (io) => {
         .map((each) => ` ${each.replace("=", " <value>")}\n`)
         .join("")}`,
     );
+  if (options.has("insecure")) throw alwaysVerifies("-k");
   const patterns = [...options.all("url"), ...options.operands];
   if (patterns.length === 0) throw new UsageError("no URL specified! Try 'curl --help'");
   const outputs = options.ordered.filter(([key]) => key === "output" || key === "remoteName");

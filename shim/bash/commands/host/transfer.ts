@@ -121,3 +121,6 @@ export function makeFoldersAbove(io: Invocation, file: string): void {
   makeFoldersAbove(io, folder);
   io.kernel.call("mkdir", [io.path(folder), 0o755]);
 }
+
+export const alwaysVerifies = (option: string): UsageError =>
+  new UsageError(`option ${option} is not supported: this sandbox always verifies certificates. Leave it out`);

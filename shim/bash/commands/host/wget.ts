@@ -9,6 +9,7 @@ import { optionParser, UsageError } from "../options.js";
 import { CookieJar } from "./cookie-jar.js";
 import type { Hop } from "./redirect.js";
 import {
+  alwaysVerifies,
   basicAuth,
   headLines,
   makeFoldersAbove,
@@ -44,13 +45,13 @@ const TABLE = {
   timeout: "-T --timeout=",
   tries: "-t --tries=",
   maxRedirects: "--max-redirect=",
-  // There is no progress to show, and certificates are checked regardless.
-  already: "--no-verbose -v --verbose --show-progress --no-check-certificate",
+  // There is no progress to show.
+  already: "--no-verbose -v --verbose --show-progress",
   progress: "--progress=",
   version: "-V --version",
   help: "-h --help",
 };
-const parse = optionParser(TABLE);
+const parse = optionParser({ ...TABLE, insecure: "--no-check-certificate" });
 type WgetOptions = ReturnType<typeof parse>;
 
 const TWO_LETTER: Record<string, string> = { "-nv": "--no-verbose", "-nc": "--no-clobber" };
@@ -89,6 +90,7 @@ export const wget: Command = (io) => {
   const options = parse(io.args.map((word) => (Object.hasOwn(TWO_LETTER, word) ? (TWO_LETTER[word] as string) : word)));
   if (options.has("version")) return io.out(`GNU Wget ${VERSION} (cofferdam)\n`);
   if (options.has("help")) return io.out(`Usage: wget [OPTION]... [URL]...\n ${Object.values(TABLE).join("\n ")}\n`);
+  if (options.has("insecure")) throw alwaysVerifies("--no-check-certificate");
   const listed = options.all("input").flatMap((file) => decode(io.read(file)).match(/\S+/g) ?? []);
   const urls = [...options.operands, ...listed].map(withScheme);
   if (urls.length === 0) throw new UsageError("missing URL");
