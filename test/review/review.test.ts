@@ -41,6 +41,29 @@ describe("status", () => {
     expect(await sandbox.review.status(undefined, { ignored: true })).toEqual([]);
   });
 
+  it.each([
+    ["apps/web", ["A keep.log", "A top"]],
+    ["scratch", ["A a.log", "A dist/x", "A keep.log", "A local", "A top"]],
+  ])("reads the repository's ignore rules above a mount of %s", async (folder, shown) => {
+    const dir = hostDir({
+      ".gitignore": "*.log\n/top\n/scratch\n",
+      ".git/info/exclude": "local\n",
+      "apps/.gitignore": "/web/dist\n",
+      "apps/web/.gitignore": "!keep.log\n",
+      scratch: null,
+    });
+    const sandbox = await create({ mounts: [{ source: join(dir, folder), target: "/data" }] });
+    await sandbox.bash("mkdir dist; touch a.log keep.log local top dist/x");
+    expect(brief(await sandbox.review.status())).toEqual(shown);
+  });
+
+  it("keeps the ignored files of a folder that is moved", async () => {
+    const { dir, sandbox } = await mounted({ ".gitignore": "*.db\n", "app/local.db": "only copy" });
+    await sandbox.bash("mv app web; touch web/new.db");
+    expect(brief(await sandbox.review.accept())).toEqual(["D app/local.db", "A web/local.db"]);
+    expect(treeOf(dir)).toEqual({ ".gitignore": "*.db\n", "web/local.db": "only copy" });
+  });
+
   it("is empty without an overlay, and refuses bad arguments", async () => {
     const { review } = await create({ files: { a: "" } });
     expect([await review.status(), await review.diff(), await review.accept()]).toEqual([[], "", []]);

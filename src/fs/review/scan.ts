@@ -1,7 +1,7 @@
 // Compares what the sandbox has stored over some mounts with what their host folders have now.
 
 import type { Stats } from "node:fs";
-import { isDirectory, isFile, isSymlink, S_IFMT } from "../../../shim/protocol/files.js";
+import { isDirectory, isFile, isSymlink, S_IFMT, type Stat } from "../../../shim/protocol/files.js";
 import type { Change } from "../changes.js";
 import { breathe } from "../mounts/host-access.js";
 import type { HostFolder } from "../mounts/host-folder.js";
@@ -23,7 +23,10 @@ export interface Comparison {
   origin: Origin | undefined;
 }
 
-export interface Difference extends Comparison, Change {}
+export interface Difference extends Comparison, Change {
+  /** Whether it is a host file that the sandbox has moved here, and that would be lost with its old name alone. */
+  isMoved?: boolean;
+}
 
 export interface Scan {
   /** Sorted by path, with every folder that comes or goes. */
@@ -101,7 +104,12 @@ class Scanner {
       ? this.#isFolderSettled(comparison, after, found.differences.length > count)
       : await isFileSettled(comparison, after);
     if (isSettled) found.settled.push(comparison);
-    else found.differences.push({ ...comparison, kind: comparison.before ? "M" : "A" });
+    else found.differences.push({ ...comparison, kind: comparison.before ? "M" : "A", isMoved: this.#isMoved(upper) });
+  }
+
+  #isMoved({ ino }: Stat): boolean {
+    const from = this.ledger.copiedFrom(ino);
+    return from !== undefined && this.ledger.isWhiteout(from);
   }
 
   #isFolderSettled({ path, before, origin }: Comparison, after: Version, holdsChanges: boolean): boolean {

@@ -28,8 +28,8 @@ export const changesType = ({ before, after }: Difference): boolean =>
 export async function select(differences: Difference[], criteria: Criteria): Promise<Difference[]> {
   const { patterns, ignored, changing } = criteria;
   const rules = new Map<HostFolder, IgnoreRules>();
-  const isIgnored = ({ kind, host, path, after }: Difference): Promise<boolean> | boolean => {
-    if (ignored || kind !== "A") return false;
+  const isIgnored = ({ kind, host, path, after, isMoved }: Difference): Promise<boolean> | boolean => {
+    if (ignored || kind !== "A" || isMoved) return false;
     const own = rules.get(host) ?? new IgnoreRules(host);
     rules.set(host, own);
     return own.ignores(path, isFolder(after));
