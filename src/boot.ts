@@ -12,14 +12,14 @@ import { limitError } from "./limits.js";
 import type { Config, SandboxOptions } from "./options.js";
 import { checkIsolation } from "./runtime/start-channel.js";
 import { openStorage, orClose } from "./store/open.js";
-import { fillStorage, openSnapshot } from "./store/snapshot.js";
+import { checkUnused, fillStorage, openSnapshot } from "./store/snapshot.js";
 import type { Store } from "./store/store.js";
 
 /** Goes on with `source` itself, or moves its contents to the configured storage. Either way it is this function's to close. */
 export async function adoptStore(config: Config, source: Store): Promise<Store> {
   if (config.storage === undefined) return source;
   try {
-    const storage = await openStorage(config.storage);
+    const storage = await openStorage(config.storage, checkUnused);
     return await orClose(storage, () => fillStorage(storage, source));
   } finally {
     await source.close();

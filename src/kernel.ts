@@ -51,6 +51,7 @@ export class Kernel {
       new Namespace({ data: mounts.tree, tmp: disk.tmp, system: new SystemTree(this.world.randomBytes) }, guard),
     );
     this.scheduler = new Scheduler(this);
+    mounts.interruptWhen(() => this.scheduler.interruption);
     this.python = new PythonRuntime(this);
   }
 

@@ -85,8 +85,10 @@ export function configure(options: SandboxOptions): Config {
   checkName("cwd", cwd);
   checkEnv(env);
   checkOptional("policy", options.policy, "function");
+  const mounts = checkMounts(options.mounts ?? [], options.mask ?? []);
   return {
-    inherited,
+    // With absolute sources, so that a fork mounts the same folders after `process.chdir`.
+    inherited: { ...inherited, mounts: mounts.mounts },
     storage: checkStorage(storage),
     cwd: absolute(DATA, cwd || "."),
     env: { ...BASE_ENV, ...env },
@@ -94,7 +96,7 @@ export function configure(options: SandboxOptions): Config {
     permissions: resolveRules(options.permissions === undefined ? "full-access" : options.permissions),
     hooks: compileHooks(options.hooks ?? []),
     policy: options.policy,
-    mounts: checkMounts(options.mounts ?? [], options.mask ?? []),
+    mounts,
     tools: Toolbox.EMPTY.with(options.tools ?? []),
     network: new NetworkAccess(options.network),
     python: checkPythonOptions(options.python ?? {}),

@@ -21,7 +21,7 @@ import type { Kernel } from "../kernel.js";
 import { limitError } from "../limits.js";
 import type { Call } from "../runtime/call.js";
 import type { Launch } from "../runtime/process.js";
-import { Capture, Pipe } from "../runtime/streams.js";
+import { Capture, LATE_STDIN, LatePipe, Pipe } from "../runtime/streams.js";
 import type { Tool } from "../tools/toolbox.js";
 import {
   checkChoice,
@@ -198,7 +198,10 @@ async function runProgram(
 
 /** `options` have been checked. */
 export async function execute(kernel: Kernel, program: Program, options: ExecOptions): Promise<ExecResult> {
-  const stdin = new Pipe(options.stdin === undefined ? undefined : Buffer.from(toBytes("stdin", options.stdin)));
+  const late = (options as { [LATE_STDIN]?: () => Promise<Uint8Array> })[LATE_STDIN];
+  const stdin = late
+    ? new LatePipe(late)
+    : new Pipe(options.stdin === undefined ? undefined : Buffer.from(toBytes("stdin", options.stdin)));
   const request = {
     source: program.source,
     timeoutMs: options.timeoutMs,

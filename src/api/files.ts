@@ -39,7 +39,8 @@ export class Files {
   }
 
   /** Honours a byte-order mark, and refuses text that is not valid. */
-  async readFile(path: string, options: { encoding?: string } = {}): Promise<string> {
+  async readFile(path: string, settings: { encoding?: string | undefined } | string = {}): Promise<string> {
+    const options = typeof settings === "string" ? { encoding: settings } : settings;
     checkKeys("readFile options", options, ["encoding"]);
     checkOptional("encoding", options.encoding, "string");
     return decodeText(path, await this.readFileBytes(path), options.encoding);

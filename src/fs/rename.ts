@@ -1,4 +1,4 @@
-// rename(2). Between /tmp and /data it copies, where Linux would give EXDEV only if they were separate disks.
+// rename(2). It copies between /tmp and /data, which on Linux are usually one disk, and where hooks must see the bytes.
 
 import { Errno } from "../../shim/protocol/errno.js";
 import {
@@ -13,6 +13,7 @@ import {
   type Stat,
 } from "../../shim/protocol/files.js";
 import { eventFor, type Operation } from "../policy/guard.js";
+import type { FileOp } from "../policy/hook-rules.js";
 import type { Call } from "../runtime/call.js";
 import type { Namespace } from "./namespace.js";
 import { open } from "./open.js";
@@ -47,28 +48,57 @@ export async function rename(names: Namespace, call: Call, oldPath: string, newP
   ]);
 
   await names.guard.pass(call, { op: "rename", path: from, newPath: to, subject: stat, also }, async () => {
-    if (target.hidden) throw new Errno("EACCES");
+    if (target.hidden || isBlocked(names, call, moved, renamed, replaced !== undefined)) throw new Errno("EACCES");
     if (replaced && isFolder && (await toTree.list(to)).length > 0) throw new Errno("ENOTEMPTY");
     if (replaced) await allowReplacing(names, call, { op: "delete", path: to, subject: replaced });
     else await names.vacant(target);
     const [displaced, following] = [names.handlesAt(to), names.handlesAt(from)];
-    if (fromTree === toTree) await fromTree.rename(from, to);
-    else await moveByCopy(names, call, moved, to);
+    const copies = fromTree !== toTree || entersHooks(names, call, moved, renamed);
+    if (copies) await moveByCopy(names, call, moved, to);
+    else await fromTree.rename(from, to);
 
     for (const handle of displaced) handle.named = false;
     if (replaced) call.changes.replaced(to, replaced, undefined);
     for (const [path, each] of moved) {
       call.changes.replaced(path, each, undefined);
-      call.changes.replaced(renamed(path), undefined, fromTree === toTree ? each : await toTree.lstat(renamed(path)));
+      call.changes.replaced(renamed(path), undefined, copies ? await toTree.lstat(renamed(path)) : each);
     }
     for (const handle of following) {
       handle.path = renamed(handle.path);
-      if (fromTree === toTree) continue;
+      if (!copies) continue;
       await handle.file.close();
       handle.file = await toTree.open(handle.path, true);
       handle.identity = await handle.file.stat();
     }
   });
+}
+
+/** A file that may not be written or made at a path may not be moved there either, nor one that may not be read moved away. */
+function isBlocked(
+  { guard: { hooks } }: Namespace,
+  call: Call,
+  moved: Entry[],
+  renamed: (path: string) => string,
+  replaces: boolean,
+): boolean {
+  if (!hooks.watches(call)) return false;
+  const from = moved.filter(([, { mode }]) => !isDirectory(mode)).map(([path]) => path);
+  const to = from.map(renamed);
+  const blocks = (op: FileOp, paths: string[]): boolean => hooks.matching(call, op, paths).some(({ action }) => action);
+  return blocks("read", from) || blocks("write", to) || (!replaces && blocks("create", to));
+}
+
+/** Whether a file comes under a hook that decides on writes and has not seen its bytes, as when it is saved by renaming. */
+function entersHooks(
+  { guard: { hooks } }: Namespace,
+  call: Call,
+  moved: Entry[],
+  renamed: (path: string) => string,
+): boolean {
+  const deciding = (path: string) => hooks.matching(call, "write", [path]).filter(({ phase }) => phase === "before");
+  const enters = ([path, { mode }]: Entry): boolean =>
+    isFile(mode) && deciding(renamed(path)).some((rule) => !deciding(path).includes(rule));
+  return hooks.watches(call) && moved.some(enters);
 }
 
 /** A rename over a file deletes that file, so whatever would block the deletion blocks the rename. */
@@ -106,7 +136,7 @@ async function copyEntry(names: Namespace, call: Call, from: string, stat: Stat,
   if (!isFile(stat.mode))
     await tree.create(to, stat.mode, isSymlink(stat.mode) ? await names.treeOf(from).readlink(from) : undefined);
   else {
-    // Through `open`, so that hooks see the bytes that enter or leave /data.
+    // Through `open`, so that hooks see the bytes.
     const source = await open(names, call, from, O_RDONLY);
     try {
       const copy = await open(names, call, to, O_WRONLY | O_CREAT | O_EXCL);

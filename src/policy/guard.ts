@@ -92,7 +92,15 @@ export class Guard {
     }
     // After the policy, which may have denied the path just now.
     if (this.permissions.binds(call) && !(await this.isPermitted(call, operation))) throw new Errno("EACCES");
-    return this.hooks.matching(call, op, [path, newPath ?? path, ...also.map(([name]) => name)]);
+    const names = [path, newPath ?? path, ...also.map(([name]) => name)];
+    if (
+      (operation.subject.nlink ?? 1) > 1 &&
+      THROUGH_LINKS.includes(op) &&
+      this.hooks.watches(call) &&
+      isWithin(path, DATA)
+    )
+      names.push(...(await this.volume.linkedPaths(path)));
+    return this.hooks.matching(call, op, names);
   }
 
   /** Does `work` if the operation is allowed, between its hooks. */

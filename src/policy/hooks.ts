@@ -27,9 +27,13 @@ export class Hooks {
     private readonly sandbox: () => Sandbox,
   ) {}
 
+  watches(call: Call): boolean {
+    return this.rules.length > 0 && call.hooked;
+  }
+
   /** The rules for an operation that concerns any of these paths. */
   matching(call: Call, op: FileOp, paths: readonly string[]): CompiledHook[] {
-    if (this.rules.length === 0 || !call.hooked) return [];
+    if (!this.watches(call)) return [];
     return this.rules.filter(
       ({ ops, pattern }) =>
         ops?.includes(op) && paths.some((path) => isWithin(path, DATA) && (pattern?.matches(path) ?? true)),

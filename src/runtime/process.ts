@@ -4,7 +4,7 @@ import type { JobContext } from "../../shim/protocol/job.js";
 import type { Kernel } from "../kernel.js";
 import type { Call } from "./call.js";
 import type { FileTable } from "./file-table.js";
-import type { Pipe, Sink } from "./streams.js";
+import { LatePipe, type Pipe, type Sink } from "./streams.js";
 
 /** What a program is started with. */
 export interface Launch {
@@ -41,7 +41,7 @@ export function jobContext({ kernel, call, cwd, env, stdin, streaming }: Launch)
       maxNestedCommands,
     },
     hostname: kernel.world.hostname,
-    hasStdin: stdin.length > 0,
+    hasStdin: stdin.length > 0 || stdin instanceof LatePipe,
     announceCommands: kernel.policy.watches(call),
     streaming,
     seed: kernel.world.nextSeed(),

@@ -26,6 +26,8 @@ const abortError = (signal: AbortSignal): AbortError =>
 export class Scheduler {
   readonly #queue = new Queue();
   #running: Call | undefined;
+  /** For each bash or Python call that has not had its turn: resolves when it has. */
+  readonly #codeInQueue = new Set<Promise<void>>();
   #paused = false;
   #closing: Promise<void> | undefined;
 
@@ -33,6 +35,11 @@ export class Scheduler {
 
   get isDestroyed(): boolean {
     return this.#closing !== undefined;
+  }
+
+  /** Why the running code has been stopped, if it has. The SDK's own file operations are left to finish. */
+  get interruption(): SandboxError | undefined {
+    return this.#runningCode?.stopped;
   }
 
   /** Runs `task` in its turn. The task ends its own transaction. */
@@ -47,14 +54,19 @@ export class Scheduler {
         `Cannot ${request.exclusive} from a hook, a policy or a tool: the call that is waiting for it has not ended`,
       );
     }
-    const held =
-      this.#paused && request.readOnly && !request.exclusive && this.#running?.source !== "sdk"
-        ? this.#running
-        : undefined;
+    const mayLook = this.#paused && request.readOnly && !request.exclusive;
+    // Code that is still in the queue will be held once it starts, and this must not wait behind it.
+    if (mayLook && !scope && !this.#runningCode && this.#codeInQueue.size > 0) {
+      await Promise.race(this.#codeInQueue);
+      return this.run(request, task);
+    }
+    const held = mayLook ? this.#runningCode : undefined;
     const parent = scope?.call ?? held;
     if (parent) parent.root.wasJoined = true;
 
+    const leaveQueue = parent || source === "sdk" ? undefined : this.#enterQueue();
     const start = async (): Promise<T> => {
+      leaveQueue?.();
       if (signal?.aborted) throw abortError(signal);
       const hooked = restricted && (scope?.hooked ?? true);
       const timeoutMs = request.timeoutMs ?? kernel.limits.timeoutMs;
@@ -78,7 +90,23 @@ export class Scheduler {
     };
     if (held && !scope) return start();
     const queue = scope?.queue ?? this.#queue;
-    return signal ? abortableInQueue(queue, signal, start) : queue.run(start);
+    return signal ? abortableInQueue(queue, signal, start).finally(leaveQueue) : queue.run(start);
+  }
+
+  get #runningCode(): Call | undefined {
+    return this.#running?.source === "sdk" ? undefined : this.#running;
+  }
+
+  #enterQueue(): () => void {
+    let leave = (): void => {};
+    const left = new Promise<void>((resolve) => {
+      leave = () => {
+        this.#codeInQueue.delete(left);
+        resolve();
+      };
+    });
+    this.#codeInQueue.add(left);
+    return leave;
   }
 
   /** Runs `task` as one transaction, which is dropped if it throws. */

@@ -43,6 +43,22 @@ export class Pipe implements Sink {
   }
 }
 
+/** The key of an option that only the `cofferdam` command uses: stdin that is fetched if and when the code reads it. */
+export const LATE_STDIN = Symbol("late stdin");
+
+export class LatePipe extends Pipe {
+  #filled: Promise<void> | undefined;
+
+  constructor(private readonly fetch: () => Promise<Uint8Array>) {
+    super();
+  }
+
+  fill(): Promise<void> {
+    this.#filled ??= this.fetch().then((bytes) => this.write(bytes));
+    return this.#filled;
+  }
+}
+
 /** A flood is stopped once this much has been dropped. Below that, a noisy program runs on and is only truncated. */
 const MAX_DROPPED_BYTES = 64 << 20;
 

@@ -17,12 +17,14 @@ export type StorageOption = string | URL | RemoteStorage;
 export function checkStorage(storage: StorageOption | undefined): string | RemoteStorage | undefined {
   if (storage === undefined) return undefined;
   if (storage instanceof URL) return hostPath("storage", storage);
-  if (typeof storage === "object") return checkRemoteStorage(storage);
+  if (typeof storage !== "string") return checkRemoteStorage(storage);
   if (/^(libsql|https?|wss?):\/\//.test(storage)) {
     // The address is not repeated, since it may hold a token.
     throw new ConfigError("Invalid storage: expected a file path, got a server's address. Pass { url, authToken }");
   }
-  return storage === ":memory:" ? undefined : hostPath("storage", storage);
+  if (storage === ":memory:" || storage === "file::memory:") return undefined;
+  // libSQL's spellings: a URL, or `file:` and a relative path.
+  return hostPath("storage", /^file:\//.test(storage) ? new URL(storage) : storage.replace(/^file:/, ""));
 }
 
 /** The absolute path of a host file, given as a path or a `file:` URL. */
@@ -92,9 +94,13 @@ async function openFile(path: string): Promise<SqlStore> {
   }
 }
 
-export async function openStorage(storage: string | RemoteStorage | undefined): Promise<SqlStore> {
+/** `checkRemote` may refuse what a server holds before it is taken from its writer. */
+export async function openStorage(
+  storage: string | RemoteStorage | undefined,
+  checkRemote?: (found: SqlStore) => Promise<void>,
+): Promise<SqlStore> {
   if (storage === undefined) return openTemporary();
-  const store = await (typeof storage === "string" ? openFile(storage) : openRemote(storage)).catch(
+  const store = await (typeof storage === "string" ? openFile(storage) : openRemote(storage, checkRemote)).catch(
     (error: unknown) => {
       throw openError(typeof storage === "string" ? `storage ${storage}` : "storage", error);
     },

@@ -174,14 +174,18 @@ export async function openSnapshot(snapshot: Uint8Array | URL): Promise<SqlStore
   }
 }
 
-/** Fills a store that has never been used. Returns the store to go on with. */
-export async function fillStorage(storage: SqlStore, source: Store): Promise<SqlStore> {
+export async function checkUnused(storage: SqlStore): Promise<void> {
   const { bytes, files, lastHistoryId } = await storage.totals();
   if (bytes + files + lastHistoryId > 0 || (await storage.keys("whiteout", "")).length > 0) {
     throw new ConfigError(
       "Cannot fill storage: it already holds a sandbox. Name a new storage, or open this one without a snapshot",
     );
   }
+}
+
+/** Fills a store that has never been used. Returns the store to go on with. */
+export async function fillStorage(storage: SqlStore, source: Store): Promise<SqlStore> {
+  await checkUnused(storage);
   const resized = await withChunkSize(storage, source.chunkBytes);
   await copyStore(source, resized);
   return resized;

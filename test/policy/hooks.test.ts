@@ -147,6 +147,20 @@ test("a hook's path covers a file inside a folder that is renamed, and one reach
   );
 });
 
+test("renames and hard links are no way round a hook", async () => {
+  const hooks = [
+    { phase: "before", ops: ["write"], path: "*.lock", action: "block" },
+    { phase: "before", ops: ["read"], path: "private/**", action: "block" },
+    { phase: "before", path: "out/**", mutateHook: () => "redacted" },
+  ];
+  const sandbox = await create({ files: { "a.lock": "1", "private/p": "2", t: "3", "out/a": "" }, hooks });
+  for (const script of ["mv t a.lock", "ln a.lock h; echo > h", "mv private/p p", "ln private/p l; cat l"]) {
+    expect((await attempt(sandbox, script)).stderr, script).toContain("Permission denied");
+  }
+  expect((await sandbox.bash("mv t out/a; cat a.lock out/a")).stdout).toBe("1redacted");
+  expect(await sandbox.exists("t")).toBe(false);
+});
+
 test("held writes read back, seek and append as any others", async () => {
   const events = [];
   const mutateHook = ({ data, offset }) => {

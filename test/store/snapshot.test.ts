@@ -1,5 +1,5 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { AgentFS } from "agentfs-sdk";
 import { ConfigError, ConflictError, Sandbox, SnapshotError } from "cofferdam";
@@ -213,6 +213,12 @@ describe("a storage file", () => {
       true,
       1,
     ]);
+  });
+
+  test("may be named as libSQL names it", async () => {
+    const path = join(tempDir(), "box.db");
+    await (await create({ storage: `file:${relative(".", path)}`, files: { a: "1" } })).destroy();
+    expect(await (await create({ storage: pathToFileURL(path).href })).readFile("a", "utf8")).toBe("1");
   });
 
   test("has one writer at a time", async () => {

@@ -9,7 +9,7 @@ import { LimitErrno } from "../../fs/quota.js";
 import { limitError } from "../../limits.js";
 import { Call } from "../call.js";
 import type { Launch, Process } from "../process.js";
-import { DISCARD, Pipe, type Sink } from "../streams.js";
+import { DISCARD, LatePipe, Pipe, type Sink } from "../streams.js";
 import { type Handlers, WithBytes } from "./handlers.js";
 
 const pipesOf = (process: Process): NonNullable<Process["child"]> => {
@@ -86,7 +86,10 @@ async function spawn(process: Process, request: SpawnRequest) {
 }
 
 export const processHandlers: Handlers<keyof typeof processSyscalls> = {
-  stdin: ({ stdin }, [length]) => new WithBytes(null, stdin.read(Math.min(length, CHUNK_BYTES))),
+  async stdin({ stdin, call }, [length]) {
+    if (stdin instanceof LatePipe) await call.race(stdin.fill());
+    return new WithBytes(null, stdin.read(Math.min(length, CHUNK_BYTES)));
+  },
   output: ({ stdout, stderr }, [stream], bytes) => (stream === STDOUT ? stdout : stderr).write(bytes),
   now: ({ kernel }) => kernel.world.readClock(),
   poll: ({ call }) => call.stopped !== undefined,
