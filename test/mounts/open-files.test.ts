@@ -32,3 +32,17 @@ it("writes through an rw mount from a file that stays open between calls", async
   await python(sandbox, `out.write(b"2"); out.close()`);
   expect(treeOf(dir)).toEqual({ out: "12" });
 });
+
+it.each(["rw", "overlay"])(
+  "lets a SQLite connection go on once its new file has reached the host: %s",
+  async (mode) => {
+    const { sandbox } = await mounted({}, { mode });
+    const python = (code) => sandbox.executePython(code, { throwOnError: true });
+    await python("import sqlite3; db = sqlite3.connect('x.db'); db.execute('create table t(a)'); db.commit()");
+    for (const row of [1, 2]) {
+      await sandbox.review.accept();
+      await python(`db.execute('insert into t values (${row})'); db.commit()`);
+    }
+    expect((await sandbox.bash("sqlite3 x.db 'select sum(a) from t'")).stdout).toBe("3\n");
+  },
+);

@@ -185,3 +185,10 @@ describe("mount options", () => {
     expect([error.name, error.message]).toEqual(["ConfigError", expect.stringMatching(message)]);
   });
 });
+
+it("does not move a host file onto itself through two mounts", async () => {
+  const source = hostDir({ a: "only copy" });
+  const sandbox = await create({ mounts: ["/data/x", "/data/y"].map((target) => ({ source, target, mode: "rw" })) });
+  expect((await attempt(sandbox, "mv x/a y/a")).exitCode).toBe(1);
+  expect(treeOf(source)).toEqual({ a: "only copy" });
+});

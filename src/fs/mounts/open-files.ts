@@ -31,6 +31,8 @@ interface Opened {
 
 export class OpenFiles {
   readonly #all = new Set<Opened>();
+  /** Those whose copy has been dropped. SQLite, for one, stops writing a file whose inode number changes under it. */
+  readonly #detached = new Set<Opened>();
 
   constructor(
     private readonly layers: Layers,
@@ -65,6 +67,7 @@ export class OpenFiles {
       setAttributes: async (attributes) => (await this.#writable(opened)).setAttributes(attributes),
       close: async () => {
         this.#all.delete(opened);
+        this.#detached.delete(opened);
         await opened.upper?.close();
       },
     };
@@ -98,7 +101,16 @@ export class OpenFiles {
       if (!opened.named || !isDropped(opened.path)) continue;
       await opened.upper?.close();
       opened.upper = opened.lower = undefined;
+      this.#detached.add(opened);
     }
+  }
+
+  /** The stat of `path`, with the inode number that it had when it was opened, if it still is open. */
+  numbered(path: string, stat: Stat): Stat {
+    for (const opened of this.#detached) {
+      if (opened.named && opened.path === path && opened.stat) return { ...stat, ino: opened.stat.ino };
+    }
+    return stat;
   }
 
   #at(path: string): Opened[] {
@@ -108,8 +120,9 @@ export class OpenFiles {
   async #attach(opened: Opened): Promise<void> {
     const found = await this.layers.look(opened.path);
     const { host, upperPath, upper, lower } = found;
-    opened.stat = await this.merger.merge(found);
-    if (!opened.stat) throw new Errno("ESTALE");
+    const stat = await this.merger.merge(found);
+    if (!stat) throw new Errno("ESTALE");
+    opened.stat = stat;
     opened.upper = upper && (await this.layers.volume.open(upperPath as string));
     opened.lower = !upper && host && lower ? { host, stats: lower } : undefined;
   }

@@ -64,7 +64,12 @@ export class Overlay implements Tree {
     return this.merge(await this.layers.look(path));
   }
 
-  async merge({ path, host, upperPath, upper, lower }: Layered): Promise<Stat | undefined> {
+  async merge(found: Layered): Promise<Stat | undefined> {
+    const stat = await this.#merge(found);
+    return stat && this.files.numbered(found.path, stat);
+  }
+
+  async #merge({ path, host, upperPath, upper, lower }: Layered): Promise<Stat | undefined> {
     const below = lower && statOf(path, modeOf(lower), lower);
     if (!upper) {
       const mustBeFolder = this.layers.pinnedType(path) === "folder";
@@ -198,7 +203,10 @@ export class Overlay implements Tree {
     const replacesMountedFile =
       layers.pinnedType(to) === "file" && isFile((await this.merge(moved[0] as Layered))?.mode ?? 0);
     if (this.#layout.isPinned(from) || (this.#layout.isPinned(to) && !replacesMountedFile)) throw new Errno("EBUSY");
-    const changesMount = this.#layout.hostOf(from) !== this.#layout.hostOf(to);
+    const [fromHost, toHost] = [this.#layout.hostOf(from), this.#layout.hostOf(to)];
+    const changesMount = fromHost !== toHost;
+    // Two mounts may show one host file. Moved onto itself it would be no change there, and a deletion here.
+    if (fromHost && toHost && fromHost.locate(from) === toHost.locate(to)) throw new Errno("EINVAL");
     let [bytes, files] = [0, 0];
     for (const { path, upper, lower } of moved) {
       if (path !== from) await layers.stopIfInterrupted();
