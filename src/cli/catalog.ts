@@ -3,6 +3,8 @@
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { ConfigError, messageOf } from "../errors.js";
+import { codeOf } from "../fs/mounts/host-access.js";
 import type { CheckedMount } from "../fs/mounts/options.js";
 import { foldersTo } from "./config.js";
 
@@ -36,6 +38,14 @@ export function writeJson(file: string, value: unknown): void {
   renameSync(temporary, file);
 }
 
+function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, 0o700);
+  } catch (error) {
+    if (codeOf(error) !== "EEXIST") throw error;
+  }
+}
+
 export class Catalog {
   readonly dir: string;
 
@@ -66,7 +76,12 @@ export class Catalog {
 
   /** Sandboxes hold copies of the user's files, so only the user may read them. */
   prepare({ dir }: Entry): void {
-    mkdirSync(dir, { recursive: true, mode: 0o700 });
+    try {
+      // One at a time: Node's recursive mkdir never returns where a folder answers ENOENT, as /proc does.
+      for (const folder of foldersTo(dir)) if (!existsSync(folder)) makeFolder(folder);
+    } catch (error) {
+      throw new ConfigError(`Cannot keep a sandbox in ${this.dir}: ${messageOf(error)}. Use --storage-dir`);
+    }
   }
 
   save({ dir, ...entry }: Entry): void {

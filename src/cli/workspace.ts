@@ -25,6 +25,12 @@ function shownAt({ source, target }: Pick<CheckedMount, "source" | "target">, pa
   return isAbsolute(below) || isWithin(below, "..") ? undefined : posix.join(target, below);
 }
 
+/** Everywhere that a host path shows. */
+function shownIn(mounts: CheckedMount[], path: string): string[] {
+  const real = (file: string): string => (existsSync(file) ? realpathSync.native(file) : file);
+  return mounts.flatMap(({ source, target }) => shownAt({ source: real(source), target }, real(path)) ?? []);
+}
+
 export class Workspace {
   readonly catalog: Catalog;
   /** Saved only once it has been opened. */
@@ -103,20 +109,24 @@ export class Workspace {
     const mounts = [root, ...overlays.filter((bind) => !isGone(bind)), ...direct];
     // The storage folder holds the other sandboxes, and what lets a command into them.
     const storage = realpathSync.native(this.catalog.dir);
-    const exposed = mounts.flatMap((mount) => {
-      return (
-        (existsSync(mount.source) && shownAt({ ...mount, source: realpathSync.native(mount.source) }, storage)) || []
-      );
-    });
-    const masked = [...exposed, ...overlays.filter(isGone).map(({ target }) => target)].map(escapeGlob);
+    const masked = [...shownIn(mounts, storage), ...overlays.filter(isGone).map(({ target }) => target)].map(
+      escapeGlob,
+    );
     // Output is often redirected to a file, where the default limit would cut it short.
     const roomy = sources.preset === "default" && { maxOutputBytes: resolveLimits("permissive").maxOutputBytes };
     return {
       ...toSandboxOptions(settings),
       storage: databaseOf(this.entry),
       mounts,
-      mask: [...(settings.mask ?? []), ...masked],
+      mask: [...(settings.mask ?? []), ...this.#otherReadings(mounts), ...masked],
       limits: { ...roomy, ...settings.limits },
     };
+  }
+
+  /** Masks start from /data. One that was meant as a host path, or typed in a subfolder, must not mask nothing. */
+  #otherReadings(mounts: CheckedMount[]): string[] {
+    const typed = this.cwd === DATA ? [] : (this.flags.mask ?? []).filter((mask) => !isAbsolute(mask));
+    const hosted = (this.config.settings.mask ?? []).filter(isAbsolute).flatMap((mask) => shownIn(mounts, mask));
+    return [...typed.map((mask) => this.pattern(mask)), ...hosted];
   }
 }

@@ -37,6 +37,13 @@ describe("running", () => {
     expect(Object.keys(treeOf(repo)).filter((path) => path.startsWith("lib"))).toEqual([]);
   });
 
+  it("takes a mask from the current folder, or as a host path", async () => {
+    const { repo, out } = user({ "sub/a": "secret", "sub/b": "secret", "sub/c": "open" });
+    await out(["true"]);
+    const flags = ["--mask", "a", "--mask", join(repo, "sub/b")];
+    expect(await out([...flags, "cat", "a", "b", "c"], { cwd: join(repo, "sub") })).toBe("open");
+  });
+
   it("hides a storage folder that lies in the project", async () => {
     const { out } = user();
     expect(await out(["--storage-dir", ".boxes", "find", ".boxes", "-type", "f"])).toBe("");
@@ -48,6 +55,7 @@ describe("running", () => {
     [["--name", "../x", "ls"], 2, /Invalid name/],
     [["--name", "typo", "status"], 2, /no sandbox "typo"/],
     [["--bind", "missing", "ls"], 2, /Cannot mount .*missing.*does not exist/],
+    [["--storage-dir", "README.md", "ls"], 2, /Cannot keep a sandbox in .*README.*--storage-dir/],
     [["--dry-run", "sync"], 2, /Cannot use --dry-run with sync/],
     [["status", "../../.."], 2, /names nothing in/],
     [["accept", "nothing"], 1, /no change matches "nothing"/],
