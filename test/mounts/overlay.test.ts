@@ -192,3 +192,19 @@ it("does not move a host file onto itself through two mounts", async () => {
   expect((await attempt(sandbox, "mv x/a y/a")).exitCode).toBe(1);
   expect(treeOf(source)).toEqual({ a: "only copy" });
 });
+
+it("stops moving a host folder when its call is stopped", async () => {
+  const files = Object.fromEntries(Array.from({ length: 50 }, (_, index) => [`old/${index}`, "x"]));
+  const controller = new AbortController();
+  // Asked just before the copying starts, and over by the time that the signal fires.
+  const actionHook = () => {
+    setImmediate(() => controller.abort());
+    return "allow";
+  };
+  const { sandbox } = await mounted(
+    { ...files, "old/large": Buffer.alloc(30 << 20) },
+    { hooks: [{ phase: "before", ops: ["rename"], actionHook }] },
+  );
+  expect((await attempt(sandbox, "mv old new", { signal: controller.signal })).exitCode).toBe(130);
+  expect([await sandbox.listFiles(), await sandbox.review.status()]).toEqual([["old"], []]);
+});

@@ -63,6 +63,16 @@ test("a snapshot fills an empty server, and never a used one", async () => {
   expect(await (await create({ storage })).readFile("a")).toBe("from a snapshot");
 });
 
+test("an open that is refused leaves the sandbox with its writer", async () => {
+  const { server, sandbox } = await setUp();
+  const snapshot = await sandbox.exportSnapshot();
+  for (const options of [{ snapshot }, { mounts: [{ source: "no-such-folder", target: "/data" }] }]) {
+    expect(await rejection(Sandbox.create({ storage: server.storage, ...options }))).toBeInstanceOf(ConfigError);
+    await sandbox.bash("echo more >> log");
+  }
+  expect(await sandbox.readFile("log")).toBe("0\nmore\nmore\n");
+});
+
 describe("a stale writer", () => {
   test("gets ConflictError and changes nothing", async () => {
     const { sandbox, reopen } = await setUp();
