@@ -192,3 +192,13 @@ test.each([[{ timeout: 5 }], [{ onError: "drop" }], [{ stdin: 5 }], [{ signal: {
     expect(error.message).toContain(Object.keys(options)[0]);
   },
 );
+
+it("reads files while paused, though code is waiting for its turn", async () => {
+  const sandbox = await create({ files: { a: "before" } });
+  await sandbox.pause();
+  const queued = [sandbox.writeFile("b", ""), sandbox.bash("printf after > a")];
+  expect(await sandbox.readFile("a")).toBe("before");
+  await sandbox.resume();
+  await Promise.all(queued);
+  expect(await sandbox.readFile("a")).toBe("after");
+});

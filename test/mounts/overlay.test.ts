@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Sandbox } from "cofferdam";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { attempt, create, own, rejection, tempDir } from "../support/sandbox.js";
 import { brief, hostDir, mounted, treeOf } from "./host.js";
 
@@ -207,4 +207,11 @@ it("stops moving a host folder when its call is stopped", async () => {
   );
   expect((await attempt(sandbox, "mv old new", { signal: controller.signal })).exitCode).toBe(130);
   expect([await sandbox.listFiles(), await sandbox.review.status()]).toEqual([["old"], []]);
+});
+
+it("gives a fork the same folder after the process has changed its own", async () => {
+  const cwd = vi.spyOn(process, "cwd").mockReturnValue(hostDir({ "project/a": "" }));
+  const sandbox = await create({ mounts: [{ source: "project", target: "/data" }] }).finally(() => cwd.mockRestore());
+  const fork = own(await sandbox.fork());
+  expect(await fork.listFiles()).toEqual(["a"]);
 });

@@ -269,3 +269,14 @@ describe("the policy", () => {
     }
   });
 });
+
+it("a block is not got round by a rename or a hard link", async () => {
+  const block = (op, path) => ({ phase: "before", ops: [op], path, action: "block" });
+  const sandbox = await create({
+    files: { "a.lock": "kept", secret: "hidden" },
+    hooks: [block("write", "*.lock"), block("read", "secret")],
+  });
+  const script =
+    "echo x > t; mv t a.lock; mv t b.lock; ln a.lock h; echo x > h; ln secret s; cat s; mv secret m; cat m *.lock";
+  expect((await attempt(sandbox, script)).stdout).toBe("kept");
+});

@@ -64,6 +64,25 @@ describe("status", () => {
     expect(treeOf(dir)).toEqual({ ".gitignore": "*.db\n", "web/local.db": "only copy" });
   });
 
+  it("lists and rejects a change to a host file that cannot be read", async () => {
+    const { sandbox } = await mounted({ locked: "old" });
+    await sandbox.writeFile("locked", "new");
+    // Simulated, since root can read anything.
+    const { openSync } = nodeFs;
+    const spy = vi.spyOn(nodeFs, "openSync").mockImplementation((path, ...rest) => {
+      if (String(path).endsWith("/locked")) throw Object.assign(new Error("refused"), { code: "EACCES" });
+      return openSync(path, ...rest);
+    });
+    syncBuiltinESMExports();
+    try {
+      expect(brief(await sandbox.review.status())).toEqual(["M locked"]);
+      expect(brief(await sandbox.review.reject())).toEqual(["M locked"]);
+    } finally {
+      spy.mockRestore();
+      syncBuiltinESMExports();
+    }
+  });
+
   it("is empty without an overlay, and refuses bad arguments", async () => {
     const { review } = await create({ files: { a: "" } });
     expect([await review.status(), await review.diff(), await review.accept()]).toEqual([[], "", []]);

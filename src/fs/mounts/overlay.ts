@@ -87,8 +87,6 @@ export class Overlay implements Tree {
   }
 
   async list(path: string): Promise<DirEntry[]> {
-    // The kernel walks whole trees through here.
-    await this.layers.stopIfInterrupted();
     const { host, upperPath, upper, lower } = await this.layers.look(path);
     const entries = new Map(host && lower?.isDirectory() ? await host.list(path) : []);
     const ledger = await this.layers.ledger();

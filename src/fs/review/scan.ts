@@ -1,6 +1,7 @@
 // Compares what the sandbox has stored over some mounts with what their host folders have now.
 
 import type { Stats } from "node:fs";
+import { Errno } from "../../../shim/protocol/errno.js";
 import { isDirectory, isFile, isSymlink, S_IFMT, type Stat } from "../../../shim/protocol/files.js";
 import type { Change } from "../changes.js";
 import { breathe } from "../mounts/host-access.js";
@@ -119,8 +120,15 @@ class Scanner {
   }
 }
 
+/** One host file that this process may not read must not keep the rest from being reviewed, or itself from being rejected. */
+function differsIfUnreadable(error: unknown): false {
+  if (error instanceof Errno && error.code === "EACCES") return false;
+  throw error;
+}
+
 async function isFileSettled({ host, before, origin }: Comparison, after: Version): Promise<boolean> {
-  if (before && haveSameMode(before, after) && (await haveSameBytes(before, after))) return true;
+  if (before && haveSameMode(before, after) && (await haveSameBytes(before, after).catch(differsIfUnreadable)))
+    return true;
   // A time proves nothing about the sandbox's copy, since a program can set it.
   return host.mode === "overlay" && origin?.hash !== undefined && matchesOrigin(after, origin);
 }
