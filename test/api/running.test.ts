@@ -193,7 +193,7 @@ test.each([[{ timeout: 5 }], [{ onError: "drop" }], [{ stdin: 5 }], [{ signal: {
   },
 );
 
-it("reads files while paused, though code is waiting for its turn", async () => {
+test("reads files while paused, though code is waiting for its turn", async () => {
   const sandbox = await create({ files: { a: "before" } });
   await sandbox.pause();
   const queued = [sandbox.writeFile("b", ""), sandbox.bash("printf after > a")];

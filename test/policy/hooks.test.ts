@@ -270,7 +270,7 @@ describe("the policy", () => {
   });
 });
 
-it("a block is not got round by a rename or a hard link", async () => {
+test("a block is not got round by a rename or a hard link", async () => {
   const block = (op, path) => ({ phase: "before", ops: [op], path, action: "block" });
   const sandbox = await create({
     files: { "a.lock": "kept", secret: "hidden" },
