@@ -69,6 +69,8 @@ describe("exhaustion", () => {
     ["x=$(yes)", "maxMemoryBytes"],
     ["read x < /dev/zero", "maxMemoryBytes"],
     ["mapfile a < <(yes)", "maxMemoryBytes"],
+    ["head -c 20M /dev/zero | sed 's/./ab/g'", "maxMemoryBytes"],
+    ["head -c 20M /dev/zero | rev", "maxMemoryBytes"],
     ["yes | sort", "maxMemoryBytes"],
     ["cat /dev/zero | sort", "maxMemoryBytes"],
     ["printf '%2000000000s' x", "maxMemoryBytes"],

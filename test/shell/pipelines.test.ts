@@ -63,3 +63,11 @@ test("filters can pass on more than all pipes may hold", async () => {
   const { stdout } = await sandbox.bash("head -c 40M /dev/zero | tr -d '\\0' | wc -c");
   expect(stdout).toBe("0\n");
 });
+
+test("timeout lets a script's trap run, and -k ends one that goes on", async () => {
+  const sandbox = await create();
+  await sandbox.bash("timeout 9 bash -c 'sleep 0'");
+  const script = `timeout 0.5 bash -c 'trap "echo trapped; exit" TERM; sleep 999'; echo $?
+    timeout -k 0.1 0.5 bash -c 'trap "" TERM; while :; do sleep 9; done'; echo $?`;
+  expect((await sandbox.bash(script)).stdout).toBe("trapped\n124\n137\n");
+});

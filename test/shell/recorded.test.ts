@@ -8,3 +8,4 @@ describe("quoting and grammar", () => testCases("gnu/shell-syntax"));
 describe("text commands", () => testCases("gnu/text"));
 describe("data commands", () => testCases("gnu/data"));
 describe("file and archive commands", () => testCases("gnu/files"));
+describe("scripts that mix commands, syntax and Python", () => testCases("gnu/mixed"));

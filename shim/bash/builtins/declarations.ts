@@ -119,6 +119,10 @@ const declarer =
     for (; index < io.args.length; index++) {
       try {
         const arg = io.args[index] as string;
+        if (arg === "-" && io.name === "local") {
+          io.shell.savedOptions ??= io.shell.options;
+          continue;
+        }
         const detail = io.details?.get(index);
         // With -a or -A, a list may also come as text.
         const [line] =

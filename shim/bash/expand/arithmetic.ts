@@ -46,6 +46,15 @@ const OPERATORS: Record<string, (left: bigint, right: bigint) => bigint> = {
   "**": power,
 };
 
+/** In a subscript, stands before the name of the variable that holds the key. No value can hold it. */
+const KEY_FROM = "\0";
+
+/** For text that is still to be expanded: a bracket in the `$key` of `counts[$key]++` is part of the key. */
+export const protectKeys = ({ variables }: Shell, text: string): string =>
+  text.replace(/(?<![\w{#!$])(\w+)\["?\$\{?(\w+)\}?"?\]/g, (whole, array: string, key: string) =>
+    /[[\]]/.test(variables.get(key) ?? "") ? `${array}[${KEY_FROM}${key}]` : whole,
+  );
+
 /** Evaluates as it parses. */
 class Evaluation {
   #token = "";
@@ -184,7 +193,8 @@ class Evaluation {
     const subscript = this.#subscript();
     const name = this.#advance();
     const isLive = this.#skipping === 0;
-    const key = subscript !== undefined && isLive ? variables.keyOf(name, subscript) : undefined;
+    const index = subscript?.startsWith(KEY_FROM) ? variables.get(subscript.slice(1)) : subscript;
+    const key = index !== undefined && isLive ? variables.keyOf(name, index) : undefined;
     const read = (): bigint => {
       const text = isLive ? variables.get(name, key) : "";
       if (text === undefined && key === undefined && options.has("nounset"))

@@ -78,8 +78,8 @@ export function compileRegex(pattern: string, ignoreCase: boolean): RegExp {
   const key = `=~ ${ignoreCase} ${pattern}`;
   const known = compiledPatterns.get(key);
   if (known) return known;
-  // Unlike grep, the C library takes no brace for itself.
-  if (/\{(?!\d*,?\d*\})/.test(pattern.replace(/\\.|\[\^?\]?(?:\[:\w+:\]|[^\]])*\]/gs, "x")))
-    throw new RegexError("Invalid content of \\{\\}");
+  // Unlike grep, the C library refuses a stray brace, and a repetition of nothing such as Perl's `(?:`.
+  if (/\{(?!\d*,?\d*\})|(^|[(|])[*+?]/.test(pattern.replace(/\\.|\[\^?\]?(?:\[:\w+:\]|[^\]])*\]/gs, "x")))
+    throw new RegexError("Invalid regular expression");
   return remember(key, compilePosix(pattern, { dialect: "extended", ignoreCase }));
 }

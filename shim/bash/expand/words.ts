@@ -3,7 +3,7 @@
 import type { Shell } from "../interpreter/shell.js";
 import { substituteCommand, substituteProcess } from "../interpreter/substitution.js";
 import type { Arithmetic, Part, WordNode } from "../syntax/nodes.js";
-import { evaluate } from "./arithmetic.js";
+import { evaluate, protectKeys } from "./arithmetic.js";
 import { expandBraces, unexpandedBraces } from "./braces.js";
 import { Fields } from "./fields.js";
 import { expandParameter, plainParameter } from "./parameters.js";
@@ -94,5 +94,6 @@ export const expandText = (shell: Shell, text: string): string | Promise<string>
   /[$`'"\\]/.test(text) ? expandQuoted(shell, shell.job.word(text)) : text;
 
 export async function expandArithmetic(shell: Shell, { originalText = "" }: Arithmetic): Promise<bigint> {
-  return evaluate(shell, await expandText(shell, originalText));
+  const text = originalText.includes("[") ? protectKeys(shell, originalText) : originalText;
+  return evaluate(shell, await expandText(shell, text));
 }

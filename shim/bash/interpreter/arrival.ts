@@ -7,7 +7,7 @@ import { waitFor } from "./signals.js";
 /** These call `Invocation.turn` before they read standard input, or leave it to another command, or never read it. */
 const PACE_THEMSELVES = new Set(
   `awk cat cut egrep expand fgrep gawk grep head mawk nawk nl rev sed tee tr unexpand
-  bash env flock nice nohup sh stdbuf time timeout
+  bash env flock nice nohup setsid sh stdbuf time timeout
   basename date dirname ls mkdir seq sleep stat touch`.split(/\s+/),
 );
 const NAMES_DESCRIPTOR = /\/dev\/(stdin|fd\/)|\/proc\/self\/|(^|[f=])-$/;

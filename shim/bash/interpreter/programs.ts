@@ -22,7 +22,7 @@ import { callFunction } from "./simple.js";
 const KNOWN = new Set(commandNames);
 const SYSTEM_FOLDER = /^(\/usr(\/local)?)?\/s?bin\/?$/;
 const WRAPPERS = new Set(
-  ". bash builtin command env eval exec flock nice nohup sh source stdbuf time timeout xargs".split(" "),
+  ". bash builtin command env eval exec flock nice nohup setsid sh source stdbuf time timeout xargs".split(" "),
 );
 
 /** Whether commands that it runs may look at its output before it has ended. */

@@ -59,6 +59,8 @@ export class Shell {
   aliases: ReadonlyMap<string, string> = new Map();
   completions: ReadonlyMap<string, string> = new Map();
   args: readonly string[] = [];
+  /** After `local -`, the options to go back to when the function returns. */
+  savedOptions: Shell["options"] | undefined;
   traps = new Map<string, string>();
   jobs: BackgroundJob[] = [];
   frames: Frame[] = [];
@@ -235,9 +237,9 @@ export class Shell {
   }
 
   /** There is nowhere to report a failure to write to stderr. */
-  printError(data: string | Uint8Array): void {
+  printError(data: string | Uint8Array, fd = 2): void {
     try {
-      this.fds.get(2)?.sink?.write(typeof data === "string" ? encode(data) : data);
+      this.fds.get(fd)?.sink?.write(typeof data === "string" ? encode(data) : data);
     } catch (error) {
       if (!(error instanceof Errno)) throw error;
     }

@@ -20,7 +20,8 @@ export async function trace(shell: Shell, text: string): Promise<void> {
   shell.setOption("xtrace", false);
   try {
     const prompt = await expandText(shell, shell.variables.get("PS4") ?? "+ ");
-    shell.printError(`${prompt.charAt(0).repeat(shell.substitutionDepth)}${prompt}${text}\n`);
+    const line = `${prompt.charAt(0).repeat(shell.substitutionDepth)}${prompt}${text}\n`;
+    shell.printError(line, Number(shell.variables.get("BASH_XTRACEFD") || 2));
   } finally {
     Object.assign(shell, { options, status, substitutionStatus });
   }
@@ -112,7 +113,7 @@ const PRIVATE_TRAPS = [
 ] as const;
 
 export async function callFunction(shell: Shell, { node, file }: ShellFunction, argv: string[]): Promise<number> {
-  const { variables, traps, args, loopDepth } = shell;
+  const { variables, traps, args, loopDepth, savedOptions } = shell;
   shell.job.countCommand();
   const nesting = Number(variables.get("FUNCNEST"));
   if (nesting > 0 && shell.frames.length >= nesting)
@@ -123,6 +124,7 @@ export async function callFunction(shell: Shell, { node, file }: ShellFunction, 
   for (const [name] of hidden) traps.delete(name);
   shell.args = argv.slice(1);
   shell.loopDepth = 0;
+  shell.savedOptions = undefined;
   variables.enterScope(true);
   try {
     const body = node.redirections.length > 0 ? { ...node.body, redirections: node.redirections } : node.body;
@@ -133,6 +135,8 @@ export async function callFunction(shell: Shell, { node, file }: ShellFunction, 
   } finally {
     variables.leaveScope();
     shell.args = args;
+    shell.options = shell.savedOptions ?? shell.options;
+    shell.savedOptions = savedOptions;
     shell.loopDepth = loopDepth;
     for (const [name, action] of hidden) if (!traps.has(name)) traps.set(name, action);
   }

@@ -26,7 +26,7 @@ export const systemCommands: CommandTable = {
     "uname",
     "whoami",
   ),
-  ...from(() => import("./processes.js"), "nice", "nohup", "sleep", "stdbuf", "time", "timeout"),
+  ...from(() => import("./processes.js"), "nice", "nohup", "setsid", "sleep", "stdbuf", "time", "timeout"),
   ...from(() => import("./small.js"), "clear", "less", "more", "sync", "tput", "tty", "uuidgen", "yes"),
   ...from(() => import("./ps.js"), "pgrep", "pkill", "ps"),
   ...from(() => import("./flock.js"), "flock"),

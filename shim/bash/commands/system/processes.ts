@@ -76,6 +76,7 @@ function passingOn(table: OptionTable<string>, digits?: string): ShellCommand {
 }
 
 export const nohup = passingOn({});
+export const setsid = passingOn({ wait: "-w --wait" });
 export const nice = passingOn({ by: "-n --adjustment=" }, "by");
 export const stdbuf = passingOn({ input: "-i --input=", output: "-o --output=", error: "-e --error=" });
 

@@ -16,15 +16,66 @@ function processes(shell: Shell) {
   return [{ pid: shell.mainPid, parent: 1, text: "bash" }, ...jobs];
 }
 
-const psOptions = optionParser({ all: "-e -A -a -x", full: "-f -u", pid: "-p --pid=" });
+type Process = ReturnType<typeof processes>[number];
 
-/** Always in the same columns. */
+const nameOf = (text: string): string => text.replace(/^nohup |^\S*\//, "").replace(/\s.*/s, "");
+
+/** A negative width aligns to the left. */
+type Column = [title: string, width: number, value: (process: Process) => string | number];
+const COLUMNS = new Map<string, Column>([
+  ["pid", ["PID", 7, ({ pid }) => pid]],
+  ["ppid", ["PPID", 7, ({ parent }) => parent]],
+  ["uid", ["UID", -8, () => "root"]],
+  ["user", ["USER", -8, () => "root"]],
+  ["tty", ["TTY", -8, () => "?"]],
+  ["stat", ["STAT", -4, () => "S"]],
+  ["start", ["START", -5, () => "00:00"]],
+  ["stime", ["STIME", -5, () => "00:00"]],
+  ["time", ["TIME", 8, () => "00:00:00"]],
+  ["c", ["C", 2, () => 0]],
+  ["%cpu", ["%CPU", 4, () => "0.0"]],
+  ["%mem", ["%MEM", 4, () => "0.0"]],
+  ["vsz", ["VSZ", 6, () => 0]],
+  ["rss", ["RSS", 5, () => 0]],
+  ["comm", ["COMMAND", -15, ({ text }) => nameOf(text)]],
+  ["cmd", ["CMD", -27, ({ text }) => text]],
+  ["args", ["COMMAND", -27, ({ text }) => text]],
+  ["command", ["COMMAND", -27, ({ text }) => text]],
+]);
+
+function columnOf(spec: string): Column {
+  const [name = "", title] = spec.split("=");
+  const column = COLUMNS.get(name);
+  if (!column) throw new UsageError(`unknown column '${name}': the columns are ${[...COLUMNS.keys()].join(", ")}`);
+  return [title ?? column[0], column[1], column[2]];
+}
+
+const psOptions = optionParser({
+  all: "-e -A -a -x",
+  full: "-f",
+  user: "-u",
+  pid: "-p --pid=",
+  format: "-o --format=",
+  bare: "--no-headers",
+});
+
 export const ps: ShellCommand = (io) => {
-  const options = psOptions(io.args.filter((word) => !/^[auxw]+$/.test(word)));
+  const options = psOptions(
+    io.args.flatMap((word) => (/^[auxw]+$/.test(word) ? (word.includes("u") ? "-u" : []) : word)),
+  );
   const wanted = options.get("pid")?.split(",").map(Number);
   const shown = processes(io.shell).filter(({ pid }) => wanted?.includes(pid) ?? true);
-  io.out("    PID TTY          TIME CMD\n");
-  for (const { pid, text } of shown) io.out(`${String(pid).padStart(7)} ?        00:00:00 ${text}\n`);
+  const usual = options.has("full") ? "uid,pid,ppid,c,stime,tty,time,cmd" : "pid,tty,time,cmd";
+  const format =
+    options.all("format").join() ||
+    (options.has("user") ? "user,pid,%cpu,%mem,vsz,rss,tty,stat,start,time,args" : usual);
+  const columns = format.split(/[, ]/).map(columnOf);
+  const print = (cell: (column: Column) => string): void => {
+    const cells = columns.map((each) => (each[1] < 0 ? cell(each).padEnd(-each[1]) : cell(each).padStart(each[1])));
+    io.out(`${cells.join(" ").trimEnd()}\n`);
+  };
+  if (!options.has("bare") && columns.some(([title]) => title)) print(([title]) => title);
+  for (const process of shown) print(([, , value]) => String(value(process)));
   return Number(shown.length === 0);
 };
 
@@ -48,7 +99,6 @@ const search: ShellCommand = async (io) => {
   const signal = signalNumber(short ?? options.get("signal") ?? "TERM");
   if (signal === undefined) throw new UsageError("unknown signal");
   const regex = compileRegex(options.has("exact") ? `^(${pattern})$` : (pattern ?? ""), false);
-  const nameOf = (text: string): string => text.replace(/^nohup |^\S*\//, "").replace(/\s.*/s, "");
   const found = processes(io.shell).filter(
     ({ parent, text }) =>
       String(parent) === (options.get("parent") ?? String(parent)) &&

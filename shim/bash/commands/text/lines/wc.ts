@@ -82,7 +82,8 @@ export const wc = command((io) => {
   const listed = (file: string) => required(`cannot open ${quoted(file)} for reading`, () => io.read(file));
   const names = list === undefined ? options.operands : splitLines(decode(listed(list)), "\0");
   const operands = list === undefined ? orStdin(names) : names;
-  const aligned = (operands.length > 1 || columns.length > 1) && list !== "-";
+  const aligned =
+    (operands.length > 1 || columns.length > 1) && (list === undefined || (list !== "-" && isRegular(io, list)));
   const total = noCounts();
   // The width is that of the files' total size, and at least 7 if the size of any input is unknown.
   let [width, fileBytes] = [1, 0];
