@@ -8,8 +8,18 @@ export function writeFile(kernel: KernelClient, path: string, bytes: Uint8Array,
     kernel.call("writeFile", [path, append], bytes);
     return;
   }
-  const { fd } = kernel.call("open", [path, O_WRONLY | O_CREAT | (append ? O_APPEND : O_TRUNC), 0o666]);
+  fill(kernel, kernel.call("open", [path, O_WRONLY | O_CREAT | (append ? O_APPEND : O_TRUNC), 0o666]).fd, bytes, false);
+}
+
+/** Replaces what a regular file holds, in one write. If the disk has no room, the file stays as it was. */
+export function replaceFile(kernel: KernelClient, path: string, bytes: Uint8Array): void {
+  fill(kernel, kernel.call("open", [path, O_WRONLY, 0]).fd, bytes, true);
+}
+
+function fill(kernel: KernelClient, fd: number, bytes: Uint8Array, reserves: boolean): void {
   try {
+    // Even for fewer bytes than before: a host's file takes up no room until it is written.
+    if (reserves) for (const size of [bytes.length, 0]) kernel.call("ftruncate", [fd, size]);
     let offset = 0;
     for (const chunk of chunksOf(bytes)) offset = kernel.call("write", [fd, offset], chunk);
   } finally {

@@ -5,9 +5,10 @@ import { posix } from "node:path";
 import type { KernelClient } from "../kernel-client.js";
 import type { BashJob } from "../protocol/bash.js";
 import { Errno, strerror } from "../protocol/errno.js";
+import { isFile } from "../protocol/files.js";
 import type { Captured, Command, Invocation, RunOptions, Writer } from "./commands/command.js";
 import { UsageError } from "./commands/options.js";
-import { writeFile } from "./file-io.js";
+import { replaceFile, writeFile } from "./file-io.js";
 import { arrival } from "./interpreter/arrival.js";
 import type { Declaration } from "./interpreter/assignments.js";
 import { BrokenPipe, ShellError, SIGPIPE_STATUS } from "./interpreter/control.js";
@@ -17,6 +18,7 @@ import type { Shell } from "./interpreter/shell.js";
 import { checkTime, timeLeftMs } from "./interpreter/signals.js";
 import { descriptorNumber, openForReading, openForWriting } from "./io/files.js";
 import { copyOf, Output, WriteError } from "./io/output.js";
+import { tryStat } from "./io/shell-kernel.js";
 import { type Need, NO_INPUT, nullDevice, Pipe, reading, type Source, writing } from "./io/streams.js";
 import { isOutOfMemory } from "./job.js";
 import { encode } from "./text.js";
@@ -56,10 +58,11 @@ export class ShellInvocation implements Invocation {
   }
 
   get direct(): Invocation["direct"] {
-    const { fds } = this.shell;
+    const { fds, job } = this.shell;
     this.flush();
     const [stdout, stderr] = [fds.get(1)?.sink, fds.get(2)?.sink];
-    return { stdout: stdout?.stream, stderr: stderr?.stream, merged: stdout === stderr };
+    const stdin = fds.get(0) === job.stdin && job.spec.hasStdin && !job.stdin?.source?.isAhead;
+    return { stdin, stdout: stdout?.stream, stderr: stderr?.stream, merged: stdout === stderr };
   }
 
   get stdinKind(): Invocation["stdinKind"] {
@@ -165,6 +168,12 @@ export class ShellInvocation implements Invocation {
     if (!sink) throw new Errno("EBADF");
     this.flush();
     sink.write(copyOf(data));
+  }
+
+  replace(operand: string, data: string | Uint8Array): void {
+    const path = this.path(operand);
+    if (!isFile(tryStat(this.kernel, path)?.mode ?? 0)) this.write(operand, data);
+    else replaceFile(this.kernel, path, typeof data === "string" ? encode(data) : data);
   }
 
   open(operand: string, append: boolean): Writer {

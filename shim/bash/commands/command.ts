@@ -40,6 +40,8 @@ export interface Invocation {
   readonly job: BashJob;
   /** Where its stdout and stderr lead, if that is straight to the job's own: a child may then write there itself. */
   readonly direct: {
+    /** Whether a child may read the job's own stdin, and so take no more of it than it wants. */
+    stdin: boolean;
     stdout: 1 | 2 | undefined;
     stderr: 1 | 2 | undefined;
     /** Whether both lead to the same place, as after `2>&1`. */
@@ -85,6 +87,8 @@ export interface Invocation {
   /** Writes a whole file; /dev/stdout, /dev/stderr and process substitutions too. Throws `Errno`. */
   write(operand: string, data: string | Uint8Array, append?: boolean): void;
 
+  /** As `write`, for a file that is being edited: if the disk has no room, it keeps what it held. */
+  replace(operand: string, data: string | Uint8Array): void;
   /** Opens what `write` can write. Throws `Errno`. */
   open(operand: string, append: boolean): Writer;
 

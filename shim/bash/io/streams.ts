@@ -47,6 +47,11 @@ export class Source {
     return new Source(() => pieces.pop());
   }
 
+  /** Whether it has fetched bytes that nobody has taken. */
+  get isAhead(): boolean {
+    return this.#buffer.length > 0;
+  }
+
   /** Some of what comes next; empty only at the end. */
   peek(): Buffer {
     if (this.#buffer.length === 0) this.#buffer = asBuffer(this.next() ?? EMPTY);

@@ -1,7 +1,9 @@
 // The text commands under permission rules, hooks and limits.
 
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { attempt, create } from "../../support/sandbox.js";
+import { attempt, create, tempDir } from "../../support/sandbox.js";
 
 const files = {
   "/data/a.txt": "needle a\n",
@@ -137,4 +139,23 @@ test("shuffling repeats in a deterministic sandbox", async () => {
     (await (await create({ deterministic: { seed } })).bash("shuf -i 1-50; seq 50 | sort -R")).stdout;
   expect(await shuffled(1)).toBe(await shuffled(1));
   expect(await shuffled(1)).not.toBe(await shuffled(2));
+});
+
+test.each([
+  "sed -i s/a// big",
+  "sort -o big big",
+  "dos2unix big",
+  "iconv -t latin1 -o big big",
+  "awk -i inplace 1 big",
+  "printf '1d0\\n< a\\r\\n' | patch --binary big",
+])("%s leaves a host file that is larger than the disk as it was", async (script) => {
+  const source = tempDir();
+  const text = "a\r\n".repeat(100_000);
+  writeFileSync(join(source, "big"), text);
+  const sandbox = await create({
+    mounts: [{ source, target: "/data", mode: "rw" }],
+    limits: { maxDiskBytes: 100_000 },
+  });
+  expect((await attempt(sandbox, script)).stderr).toContain("No space left on device");
+  expect(readFileSync(join(source, "big"), "utf8") === text).toBe(true);
 });

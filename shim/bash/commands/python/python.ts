@@ -1,12 +1,13 @@
 // Hands a command line to the Python guest, which reads its options itself.
 
 import { chunksOf } from "../../../kernel-client.js";
+import { NO_BYTES } from "../../../protocol/frame.js";
 import { STDERR, STDOUT } from "../../../protocol/process.js";
 import type { Command } from "../command.js";
 
 export const python: Command = (io) => {
   const { kernel, direct } = io;
-  const stdin = io.stdin();
+  const stdin = direct.stdin ? NO_BYTES : io.stdin();
   for (const chunk of chunksOf(stdin)) kernel.call("childInput", [], chunk);
   const timeoutMs = io.timeLeftMs();
   const result = kernel.call("spawn", [
@@ -15,7 +16,7 @@ export const python: Command = (io) => {
       argv: [io.name, ...io.args],
       cwd: io.cwd,
       env: io.env,
-      inheritStdin: false,
+      inheritStdin: direct.stdin,
       stdout: direct.stdout ?? "capture",
       stderr: direct.merged ? "stdout" : (direct.stderr ?? "capture"),
       ...(timeoutMs !== undefined && { timeoutMs }),

@@ -1,8 +1,6 @@
 // Where the text commands put their output: stdout, or a file that gets it in one write.
 
 import { Buffer } from "node:buffer";
-import { chunksOf } from "../../../kernel-client.js";
-import { O_WRONLY } from "../../../protocol/files.js";
 import type { Invocation } from "../command.js";
 import { rawBytes } from "../shared/byte-text.js";
 import { Output } from "../shared/output.js";
@@ -46,23 +44,5 @@ export function withRawOutputTo(io: Invocation, file: string | undefined, produc
   const output = new Output((raw) => collected.add(rawBytes(raw)));
   produce(output);
   output.flush();
-  io.write(file, collected.bytes());
-}
-
-/** Replaces the `oldSize` bytes of a file in one write. If the disk has no room, they stay. */
-export function overwrite(io: Invocation, file: string, bytes: Uint8Array, oldSize: number): void {
-  if (bytes.length <= oldSize) {
-    io.write(io.path(file), bytes);
-    return;
-  }
-  const { kernel } = io;
-  const { fd } = kernel.call("open", [io.path(file), O_WRONLY, 0]);
-  try {
-    kernel.call("ftruncate", [fd, bytes.length]);
-    kernel.call("ftruncate", [fd, 0]);
-    let offset = 0;
-    for (const chunk of chunksOf(bytes)) offset = kernel.call("write", [fd, offset], chunk);
-  } finally {
-    kernel.call("close", [fd]);
-  }
+  io.replace(file, collected.bytes());
 }

@@ -119,7 +119,7 @@ class Files {
       output.flush();
       const suffix = runtime.text(runtime.global("inplace::suffix").value ?? runtime.global("INPLACE_SUFFIX").value);
       if (suffix) runtime.io.write(name + suffix, runtime.io.read(name));
-      runtime.io.write(name, parts.join(""));
+      runtime.io.replace(name, parts.join(""));
     };
   }
 }

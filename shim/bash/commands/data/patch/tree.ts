@@ -31,7 +31,8 @@ export class Tree {
   write(name: string, text: string, mode?: number, append = false): void {
     if (this.dryRun) return;
     this.#makeFolder(posix.dirname(name));
-    this.io.write(this.#path(name), rawBytes(text), append);
+    if (append) this.io.write(this.#path(name), rawBytes(text), true);
+    else this.io.replace(this.#path(name), rawBytes(text));
     if (mode !== undefined) this.io.kernel.call("chmod", [this.io.path(this.#path(name)), mode & 0o7777]);
   }
 

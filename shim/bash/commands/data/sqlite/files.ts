@@ -52,7 +52,7 @@ export class DatabaseFiles {
     this.#open.clear();
     for (const [path, { file, version }] of entries) {
       try {
-        if (versionOf(file) !== version) this.io.write(path, file.export());
+        if (versionOf(file) !== version) this.io.replace(path, file.export());
       } catch (error) {
         if (!(error instanceof Errno) || error.code === "EINTR") throw error;
         throw new SqlError(`unable to write database "${path}": ${strerror(error.code)}`);

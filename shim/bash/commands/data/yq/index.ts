@@ -76,7 +76,7 @@ export const yq: Command = async (io) => {
     const parts: string[] = [];
     const status = run([file], (text) => parts.push(text));
     if (status !== 0) return status;
-    io.write(file, parts.join(""));
+    io.replace(file, parts.join(""));
   }
   return 0;
 };

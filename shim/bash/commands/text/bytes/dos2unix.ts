@@ -6,7 +6,6 @@ import type { Command, Invocation } from "../../command.js";
 import { optionParser, UsageError } from "../../options.js";
 import { rawBytes } from "../../shared/byte-text.js";
 import { attempt, command } from "../../shared/errors.js";
-import { overwrite } from "../output.js";
 
 const parse = optionParser({
   keepMark: "-b --keep-bom",
@@ -94,7 +93,7 @@ function run(io: Invocation, format: Format): number | undefined {
       if (flags !== undefined) return io.out(describe(io.read(source), source, flags, format));
       const result = converted(io.read(source), source, options, format, note);
       if (!result) return;
-      if (target === source) overwrite(io, target, result, stat.size);
+      if (target === source) io.replace(target, result);
       else io.write(target, result);
       if (options.has("keepDate")) io.kernel.call("utimes", [io.path(target), stat.atimeMs, stat.mtimeMs, true]);
       note(`converting file ${source} ${paired ? `to file ${target} in` : "to"} ${format} format...`);

@@ -60,6 +60,6 @@ export const iconv = command((io) => {
     if (complaint) break;
   }
   if (file === undefined || file === "-") io.out(converted.bytes());
-  else required("cannot open output file", () => io.write(file, converted.bytes()));
+  else required("cannot open output file", () => io.replace(file, converted.bytes()));
   if (complaint) io.fail(complaint);
 });

@@ -8,7 +8,7 @@ import { optionParser, UsageError } from "../../options.js";
 import { integer } from "../../shared/arguments.js";
 import { command, quietly, reasonOf, refusal, required } from "../../shared/errors.js";
 import { chomp, decoderFor, inCLocale, linesNeed, orStdin } from "../input.js";
-import { Collected, overwrite } from "../output.js";
+import { Collected } from "../output.js";
 import { Editor } from "./editor.js";
 import { parseScript } from "./parser.js";
 import type { Instruction } from "./program.js";
@@ -71,7 +71,7 @@ function replaceFile(io: Invocation, options: SedOptions, file: string, stat: St
   const suffix = options.get("inPlace");
   if (suffix) create(io.path(backupName(options.has("followLinks") ? path : file, suffix)), io.read(path));
   if (stat.nlink === 1 && !isSymlink(kernel.call("stat", [path, false]).mode)) {
-    overwrite(io, path, content, stat.size);
+    io.replace(path, content);
     return;
   }
   // GNU puts a new file in the place of a link, and so leaves the file's other names as they were.
