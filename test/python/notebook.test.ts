@@ -82,6 +82,12 @@ Table()`);
     expect((await run("1")).outputs).toEqual([]);
   });
 
+  test("inspect finds the source of a class from an earlier call", async () => {
+    const source = "@dataclasses.dataclass\nclass Point:\n    x: int\n";
+    await run(`import dataclasses, inspect\n${source}`);
+    expect((await run("print(inspect.getsource(Point), end='')")).stdout).toBe(source);
+  });
+
   test("history has the code's length, not the code", async () => {
     await run("1 + 1");
     expect(await box.sandbox.history(1)).toMatchObject([

@@ -40,7 +40,7 @@ class _Database(MutableMapping[bytes, bytes]):
     def __len__(self) -> int:
         return self._run("SELECT count(*) FROM Dict").fetchone()[0]
 
-    def keys(self) -> list[bytes]:
+    def keys(self) -> list[bytes]:  # pyright: ignore[reportIncompatibleMethodOverride]
         return [key for (key,) in self._run("SELECT key FROM Dict")]
 
     def close(self) -> None:

@@ -9,8 +9,8 @@ from . import scheduler
 from .link import request
 
 _POSIX_ZONE = re.compile(r"<?([A-Za-z]{3,}|(?<=<)[^>]+)>?([+-]?)(\d{1,2})(?::(\d\d))?")
-# Directives of glibc that this C library lacks. One that it does not know empties the whole result.
 _DIRECTIVE = re.compile(r"%([-_0^]?)(.?)", re.DOTALL)
+# The C library lacks some of glibc's directives, and one that it does not know empties the whole result.
 _KNOWN = frozenset("aAbBcCdDeEFgGhHIjmMnOprRsStTuUVwWxXyYzZ%")
 _UNUSUAL = re.compile(f"%(?![{''.join(_KNOWN)}])")
 _strftime = time.strftime
@@ -50,15 +50,16 @@ def _describe(setting: str) -> tuple[str | None, tuple[int, int], tuple[str, str
 
         try:
             zone = zoneinfo.ZoneInfo(setting)
-        except (ValueError, KeyError, OSError):
+        except ValueError, KeyError, OSError:
             if match := _POSIX_ZONE.match(setting):
                 name, sign, hours, minutes = match.groups()
                 offset = (int(hours) * 3600 + int(minutes or 0) * 60) * (1 if sign == "-" else -1)
                 return None, (offset, offset), (name, name)
         else:
             year = time.gmtime().tm_year
-            seasons = (datetime.datetime(year, month, 1, tzinfo=zone) for month in (1, 7))
-            winter, summer = sorted((int(date.utcoffset().total_seconds()), date.tzname()) for date in seasons)
+            seasons = [datetime.datetime(year, month, 1, tzinfo=zone) for month in (1, 7)]
+            offsets = [int(date.replace(tzinfo=datetime.UTC).timestamp() - date.timestamp()) for date in seasons]
+            winter, summer = sorted(zip(offsets, map("{:%Z}".format, seasons), strict=True))
             return setting, (winter[0], summer[0]), (winter[1], summer[1])
     return None, (0, 0), ("UTC", "UTC")
 

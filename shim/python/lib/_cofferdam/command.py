@@ -46,7 +46,7 @@ def _configure(line: CommandLine) -> list[str]:
 
 
 def _run_source(source: str | bytes, filename: str, folders: list[str]) -> None:
-    if ("import" if isinstance(source, str) else b"import") in source:
+    if b"import" in os.fsencode(source):
         imports.unshadow(folders)
     code = compile(source, filename, "exec", dont_inherit=True, optimize=imports.optimization)
     exec(code, sys.modules["__main__"].__dict__)
@@ -115,7 +115,7 @@ def _attempt(step: Callable[[], object]) -> int:
     except BaseException as error:
         try:
             return _report(error)
-        except (OSError, ValueError):
+        except OSError, ValueError:
             # There is no stderr to report to.
             return 1
     return 0

@@ -84,7 +84,7 @@ def _flush(stream: Any) -> None:
             stream.flush()
     except OSError as error:
         reporting.lost_writes.append(error)
-    except (ValueError, AttributeError):
+    except ValueError, AttributeError:
         pass
 
 

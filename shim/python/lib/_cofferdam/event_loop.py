@@ -14,7 +14,7 @@ from .link import request
 class _Selector(selectors.PollSelector):
     """Threads and child programs run when the loop has nothing else to do."""
 
-    def __init__(self, loop: "EventLoop") -> None:
+    def __init__(self, loop: EventLoop) -> None:
         super().__init__()
         self._loop = loop
         self._children: dict[int, Callable[[int], None]] = {}

@@ -54,7 +54,8 @@ def install() -> None:
 
     def set_exception(self: Future, exception: BaseException | None) -> None:
         """Sets the result of the future as being the given exception."""
-        plain_set_exception(self, exception)
+        is_abandoned = isinstance(exception, scheduler.Abandoned)
+        plain_set_exception(self, RuntimeError(scheduler.DEADLOCK) if is_abandoned else exception)
         # It is meant for the program, and a worker would only go on to its next task.
         if isinstance(exception, KeyboardInterrupt):
             scheduler.pass_down(exception)

@@ -10,6 +10,7 @@ import io
 import linecache
 import os
 import random
+import re
 import sys
 from types import CodeType
 from typing import Any
@@ -22,6 +23,7 @@ _FLAGS = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
 _MAX_RESULT_LENGTH = 24 << 20
 _MAX_ERROR_LENGTH = 1 << 16
 
+_getfile = inspect.getfile
 _globals = sys.modules["__main__"].__dict__
 _cell_count = 0
 _python_path: list[str] = []
@@ -99,6 +101,18 @@ def _failure(error: BaseException) -> dict[str, Any]:
     }
 
 
+def _file_of(item: Any) -> str:
+    """Work out which source or compiled file an object was defined in."""
+    # A class names no file, only its module, and that of the cells has none.
+    if isinstance(item, type) and item.__module__ == "__main__":
+        first = vars(item).get("__firstlineno__", 1) - 1
+        header = re.compile(rf"(\s*@.*\n)*\s*class\s+{re.escape(item.__name__)}\b")
+        for filename in (f"<cell-{number}>" for number in range(_cell_count, 0, -1)):
+            if header.match("".join(linecache.getlines(filename)[first:])):
+                return filename
+    return _getfile(item)
+
+
 def _set_python_path(setting: str) -> None:
     global _python_path
     if _python_path or setting:
@@ -112,6 +126,7 @@ def run(job: context.Job) -> dict[str, Any]:
         sys.argv[:] = [""]
         sys.path.insert(0, "")
         builtins.display = display.display
+        inspect.getfile = _file_of
     max_length = min(job["limits"]["maxOutputBytes"], _MAX_RESULT_LENGTH)
     display.begin(max_length)
     outcome: dict[str, Any] = {"exitCode": 0}
@@ -144,7 +159,7 @@ def warm_up() -> None:
     """The engine compiles each C function when it is first called. This calls those that most cells need."""
     source = "rows = [{'n': f'{n:>4}'} for n in range(9)]\nprint(sorted(rows, key=str), 1.5, file=out)\nlen(rows)"
     scope = {"out": io.StringIO()}
-    for code in _compile(source, "<warm-up>"):
+    for code in filter(None, _compile(source, "<warm-up>")):
         display.add_rich_forms(repr(eval(code, scope)))
     random.seed()
     context.open_stream(0)

@@ -61,7 +61,9 @@ class Pool:
     def starmap_async(
         self, func: Function, iterable: Iterable[Any], chunksize: int | None = None, *callbacks: Any, **named: Any
     ) -> AsyncResult:
-        return self.apply_async(lambda calls: [func(*args) for args in calls], [list(iterable)], None, *callbacks, **named)
+        return self.apply_async(
+            lambda calls: [func(*args) for args in calls], [list(iterable)], None, *callbacks, **named
+        )
 
     def map_async(self, func: Function, iterable: Iterable[Any], *options: Any, **named: Any) -> AsyncResult:
         return self.starmap_async(func, zip(iterable), *options, **named)

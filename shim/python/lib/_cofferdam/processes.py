@@ -96,7 +96,7 @@ def _run(process: Popen, timeout: float | None) -> bool:
     return request("runChild", process.pid, None if timeout is None else max(1, timeout * 1000))
 
 
-def _wait(self: Popen, timeout: float | None) -> int | None:
+def _wait(self: Popen, timeout: Any) -> int | None:
     if self.returncode is None and _run(self, timeout):
         raise TimeoutExpired(self.args, timeout)
     return reap(self)
@@ -111,23 +111,26 @@ def _internal_poll(self: Popen, _deadstate: int | None = None) -> int | None:
     return reap(self)
 
 
-def _communicate(self: Popen, input: Any, endtime: float | None, timeout: float | None) -> tuple[Any, Any]:
+def _drain(stream: Any) -> bytes:
+    if stream.closed:
+        return b""
+    with stream:
+        return getattr(stream, "buffer", stream).read()
+
+
+def _communicate(self: Popen, input: Any, endtime: float | None, timeout: Any) -> tuple[Any, ...]:
     if self.stdin and not self.stdin.closed:
         self._stdin_write(input)
     timed_out = _run(self, timeout)
     if not self._communication_started:
-        self._captured = [None, None]
-        for index, stream in enumerate((self.stdout, self.stderr)):
-            if stream:
-                with stream:
-                    self._captured[index] = b"" if stream.closed else getattr(stream, "buffer", stream).read()
+        self._captured = [stream and _drain(stream) for stream in (self.stdout, self.stderr)]
     if timed_out:
         raise TimeoutExpired(self.args, timeout, *(data or None for data in self._captured))
     if not self.text_mode:
         return tuple(self._captured)
     return tuple(
         stream and self._translate_newlines(data, stream.encoding, stream.errors)
-        for stream, data in zip((self.stdout, self.stderr), self._captured)
+        for stream, data in zip((self.stdout, self.stderr), self._captured, strict=True)
     )
 
 

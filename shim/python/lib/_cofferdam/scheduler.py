@@ -176,7 +176,7 @@ def sleep(seconds: float) -> None:
     else:
         wait(lambda: False, seconds)
     # A daemon may never end by itself, and nor may a thread that watches an event.
-    if is_restless and (task.is_daemon or task.polled):
+    if task and is_restless and (task.is_daemon or task.polled):
         note_vain_wait()
 
 

@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
-from . import fibers, scheduler
+from . import fibers, reporting, scheduler
 
 _MAIN_IDENT = threading.get_ident()
 _idents = itertools.count(_MAIN_IDENT + 1)
@@ -71,7 +71,8 @@ def _bootstrap(thread: threading.Thread) -> None:
         thread._is_excused = _excuse(error, scheduler.running[-1].polled)
     except KeyboardInterrupt:
         raise
-    except BaseException:
+    except BaseException as error:
+        error.__traceback__ = reporting.program_frames(error.__traceback__)
         thread._invoke_excepthook(thread)
     finally:
         thread._sandbox_task = None

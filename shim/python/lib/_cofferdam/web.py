@@ -25,7 +25,7 @@ def _failure(kind: str, message: str) -> OSError:
     return os_error(_ERRNO_BY_KIND.get(kind, "EIO"), reason=message)
 
 
-def _join_chunks(data: bytes) -> bytes | None:
+def _join_chunks(data: bytearray) -> bytes | None:
     """A chunked body, or None if its end has not come."""
     stream = io.BytesIO(data)
     parts = []

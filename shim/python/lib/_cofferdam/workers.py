@@ -1,4 +1,4 @@
-"""`multiprocessing.Process` and what processes share, on threads. Arguments and messages are copied; globals are not."""
+"""`multiprocessing.Process` and what processes share, on threads. Arguments and messages are copied."""
 
 import ctypes
 import itertools
@@ -13,6 +13,7 @@ from . import reporting, scheduler, threads
 from .executors import copied
 from .pools import Pool
 
+# By type code, with the sizes that they have on Linux.
 _TYPES = {
     getattr(ctypes, f"c_{name}")._type_: getattr(ctypes, f"c_{name}")
     for name in "char wchar byte ubyte short ushort long ulong longlong ulonglong float double".split()
@@ -36,7 +37,9 @@ class Process(threading.Thread):
     exitcode: int | None = None
     pid = property(lambda self: self.ident)
 
-    def __init__(self, group: None = None, target: Any = None, name: str | None = None, *rest: Any, **named: Any) -> None:
+    def __init__(
+        self, group: None = None, target: Any = None, name: str | None = None, *rest: Any, **named: Any
+    ) -> None:
         super().__init__(group, target, name or f"{type(self).__name__}-{next(_numbers)}", *rest, **named)
 
     def start(self) -> None:
@@ -125,9 +128,16 @@ def _array(kind: Any, content: Any, *, lock: object = True) -> Any:
 
 
 _PRIMITIVES = {
-    **{name: _shared(getattr(threading, name)) for name in "Barrier BoundedSemaphore Condition Event Lock Semaphore".split()},
-    **{"RLock": _shared(threading._PyRLock), "Queue": Queue, "JoinableQueue": Queue, "Pool": Pool},
-    **{"Value": staticmethod(_value), "Array": staticmethod(_array)},
+    **{
+        name: _shared(getattr(threading, name))
+        for name in "Barrier BoundedSemaphore Condition Event Lock Semaphore".split()
+    },
+    "RLock": _shared(threading._PyRLock),
+    "Queue": Queue,
+    "JoinableQueue": Queue,
+    "Pool": Pool,
+    "Value": staticmethod(_value),
+    "Array": staticmethod(_array),
 }
 
 
