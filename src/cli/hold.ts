@@ -33,12 +33,18 @@ function newAddress(): string {
   return join(Buffer.byteLength(tmpdir()) < 70 ? tmpdir() : "/tmp", `${name}.sock`);
 }
 
+const STDIN_EVENT = Symbol("stdin");
+
 async function answer(sandbox: Sandbox, socket: Socket, kind: Kind, input: unknown): Promise<void> {
   const left = new AbortController();
   socket.on("close", () => left.abort());
   const listener: Listener = {
     signal: AbortSignal.any([left.signal, ending]),
     onOutput: (stream, text) => send(socket, { type: "output", stream, text }),
+    readStdin() {
+      send(socket, { type: "reading" });
+      return new Promise((resolve) => socket.once(STDIN_EVENT, resolve));
+    },
   };
   send(socket, { type: "accepted" });
   const reply = await handle(sandbox, kind, input as Input<Kind>, listener).then(
@@ -58,6 +64,7 @@ async function serve(sandbox: Sandbox, file: string, holder: Holder): Promise<()
       if (request.token !== holder.token) socket.destroy();
       // The asker learns that it worked when the socket closes, with the process.
       else if (request.kind === "stop") end("SIGTERM");
+      else if (request.kind === "stdin") socket.emit(STDIN_EVENT, request.bytes);
       // Turned away before it is accepted, a request is safe to make again.
       else if (!server.listening) socket.destroy();
       else {

@@ -18,10 +18,15 @@ export interface Holder {
   access: string;
 }
 
-export type Request = { token: string } & ({ kind: Kind; input: unknown } | { kind: "stop" });
+export type Request = { token: string } & (
+  | { kind: Kind; input: unknown }
+  | { kind: "stop" }
+  | { kind: "stdin"; bytes: Uint8Array }
+);
 
 export type Reply =
   | { type: "accepted" }
+  | { type: "reading" }
   | { type: "output"; stream: "stdout" | "stderr"; text: string }
   | { type: "answer"; value: unknown }
   | { type: "error"; code: string; message: string };

@@ -57,8 +57,14 @@ function ask(holder: Holder, socket: Socket, kind: Kind, input: unknown, listene
     }, PATIENCE_MS);
     const abort = (): void => void socket.destroy();
     listener.signal.addEventListener("abort", abort);
+    const passStdin = (bytes: Uint8Array): void => send(socket, { token: holder.token, kind: "stdin", bytes });
+    const fail = (error: unknown): void => {
+      reject(error);
+      abort();
+    };
     receive<Reply>(socket, (reply) => {
       if (reply.type === "accepted") isAccepted = true;
+      else if (reply.type === "reading") listener.readStdin().then(passStdin, fail);
       else if (reply.type === "output") listener.onOutput(reply.stream, reply.text);
       else if (reply.type === "answer") resolve(reply);
       else reject(Object.assign(new SandboxError(reply.message), { code: reply.code }));
@@ -77,9 +83,9 @@ export async function perform<K extends Kind>(
   workspace: Workspace,
   kind: K,
   input: Input<K>,
-  onOutput: Listener["onOutput"] = () => {},
+  streams: Partial<Listener> = {},
 ): Promise<Answer<K>> {
-  const listener = { signal: ending, onOutput };
+  const listener = { signal: ending, onOutput() {}, readStdin: async () => new Uint8Array(), ...streams };
   const { value } = await patiently(workspace, async () => {
     const reached = await reachHolder(workspace.entry);
     if (reached) {

@@ -2,11 +2,14 @@
 
 import type { ExecResult } from "../api/execute.js";
 import { CommandError } from "../errors.js";
+import { LATE_STDIN } from "../runtime/streams.js";
 import type { Sandbox } from "../sandbox.js";
 
 export interface Listener {
   signal: AbortSignal;
   onOutput(stream: "stdout" | "stderr", text: string): void;
+  /** Waits for all of a standard input that was silent when the script started. */
+  readStdin(): Promise<Uint8Array>;
 }
 
 export interface Selection {
@@ -17,7 +20,7 @@ export interface Selection {
 export interface Script {
   script: string;
   cwd: string;
-  stdin: Uint8Array | undefined;
+  stdin: Uint8Array | "late" | undefined;
   dryRun: boolean;
 }
 
@@ -29,7 +32,7 @@ export function outcomeOf({ error, ...result }: ExecResult): Outcome {
   return !error || isOwnStatus ? result : { ...result, failure: { code: error.code, message: error.message } };
 }
 
-export const streamingTo = ({ signal, onOutput }: Listener) => ({
+export const streamingTo = ({ signal, onOutput }: Omit<Listener, "readStdin">) => ({
   signal,
   onStdout: (text: string) => onOutput("stdout", text),
   onStderr: (text: string) => onOutput("stderr", text),
@@ -37,8 +40,10 @@ export const streamingTo = ({ signal, onOutput }: Listener) => ({
 });
 
 const HANDLERS = {
-  run: async (sandbox: Sandbox, { script, ...options }: Script, listener: Listener) =>
-    outcomeOf(await sandbox.bash(script, { ...options, ...streamingTo(listener) })),
+  async run(sandbox: Sandbox, { script, stdin, ...options }: Script, listener: Listener) {
+    const input = stdin === "late" ? { [LATE_STDIN]: listener.readStdin } : { stdin };
+    return outcomeOf(await sandbox.bash(script, { ...options, ...input, ...streamingTo(listener) }));
+  },
   status: ({ review }: Sandbox, { patterns, ignored }: Selection) => review.status(patterns, { ignored }),
   diff: ({ review }: Sandbox, { patterns, ignored }: Selection) => review.diff(patterns, { ignored }),
   accept: ({ review }: Sandbox, { patterns, ...options }: Selection & { force: boolean }) =>

@@ -16,8 +16,22 @@ describe("running", () => {
       stdout: "out\n",
       stderr: "err\n",
     });
+    expect(await cli([], { input: Buffer.from("echo \xe9", "latin1") })).toMatchObject({ code: 2, stdout: "" });
     // Its parent never closes stdin.
     expect((await start(["-c", 'echo "$1"', "zero", "one"]).done).stdout).toBe("one\n");
+  });
+
+  it.each(["alone", "through a holder"])("waits for input that comes late, if the script reads it: %s", async (how) => {
+    const { start } = user();
+    if (how !== "alone") {
+      const server = start(["mcp"]);
+      server.child.stdin.write('{"jsonrpc":"2.0","id":1,"method":"ping"}\n');
+      await server.sees(/result/);
+    }
+    const running = start(["-c", "python3 -c 'print(\"ready\")'; cat"]);
+    await running.sees(/ready/);
+    running.child.stdin.end("late");
+    expect(await running.done).toMatchObject({ code: 0, stdout: "ready\nlate" });
   });
 
   it("keeps nothing in a dry run", async () => {
