@@ -33,7 +33,7 @@ function newAddress(): string {
   return join(Buffer.byteLength(tmpdir()) < 70 ? tmpdir() : "/tmp", `${name}.sock`);
 }
 
-const STDIN_EVENT = Symbol("stdin");
+const STDIN_EVENT = "cofferdam-stdin";
 
 async function answer(sandbox: Sandbox, socket: Socket, kind: Kind, input: unknown): Promise<void> {
   const left = new AbortController();

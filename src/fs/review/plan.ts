@@ -22,7 +22,7 @@ export interface PlanOptions {
 
 const MAX_NAMED = 10;
 
-export const listPaths = (paths: string[]): string =>
+const listPaths = (paths: string[]): string =>
   paths.slice(0, MAX_NAMED).join(", ") + (paths.length > MAX_NAMED ? ` and ${paths.length - MAX_NAMED} more` : "");
 
 async function hasHostChanged({ before, after, origin }: Difference): Promise<boolean> {

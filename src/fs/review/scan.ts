@@ -42,7 +42,7 @@ export const isFolder = (version: Typed | undefined): boolean => version !== und
 export const haveSameType = (a: Typed, b: Typed): boolean => (a.mode & S_IFMT) === (b.mode & S_IFMT);
 
 /** Setuid, setgid and sticky bits never travel to the host, so they make no difference. */
-export const haveSameMode = (a: Typed, b: Typed): boolean =>
+const haveSameMode = (a: Typed, b: Typed): boolean =>
   haveSameType(a, b) && (IS_WINDOWS || isSymlink(a.mode) || (a.mode & 0o777) === (b.mode & 0o777));
 
 export async function matchesOrigin(version: Version, origin: Origin): Promise<boolean> {
