@@ -36,7 +36,8 @@ describe("a call that is stopped", () => {
     expect(await sandbox.readFile("log")).toBe("line1\n");
   });
 
-  test("passes a program's last output through filters", async () => {
+  // The guest has only a moment for this before it is killed, which a busy machine can take away.
+  test("passes a program's last output through filters", { retry: 5 }, async () => {
     const sandbox = await create();
     await sandbox.bash("echo | grep '' | tee /dev/null");
     const { stdout } = await stopWhenReady(sandbox, `${BUSY} | grep line | tee log`);

@@ -1,6 +1,7 @@
 // What it takes to run a command in another guest, which shares only files and the standard streams with this one.
 
 import { chunksOf } from "../../kernel-client.js";
+import { Errno } from "../../protocol/errno.js";
 import { STDERR, STDOUT } from "../../protocol/process.js";
 import type { Command, Invocation } from "../commands/command.js";
 import { writeFile } from "../file-io.js";
@@ -37,6 +38,22 @@ export function inOwnGuest(shell: Shell, name: string): Command | undefined {
     io.err(io.kernel.drain("childOutput", [STDERR]));
     if (timedOut) expire(deadline);
     return exitCode;
+  };
+}
+
+/** When the call is stopped, what Python had printed to a pipe or a file is still with the kernel. */
+export function keepingOutput(name: string, command: Command): Command {
+  if (!name.startsWith("python")) return command;
+  return async (io) => {
+    try {
+      return await command(io);
+    } catch (error) {
+      if (error instanceof Errno && error.code === "EINTR") {
+        io.err(io.kernel.drain("childOutput", [STDERR]));
+        io.out(io.kernel.drain("childOutput", [STDOUT]));
+      }
+      throw error;
+    }
   };
 }
 

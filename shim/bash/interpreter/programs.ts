@@ -12,7 +12,7 @@ import { tryStat } from "../io/shell-kernel.js";
 import { decode } from "../text.js";
 import { inputsOf } from "./arrival.js";
 import type { Declaration } from "./assignments.js";
-import { inOwnGuest, withRealFiles } from "./guests.js";
+import { inOwnGuest, keepingOutput, withRealFiles } from "./guests.js";
 import { withHelp } from "./help.js";
 import { DEFAULT_PATH } from "./run.js";
 import type { Shell } from "./shell.js";
@@ -76,7 +76,7 @@ const loaded = new Map<string, Command>();
 const runJustBash: Command = async (io) => io.forward(await io.builtin(io.args));
 
 async function load(name: string): Promise<Command> {
-  const command = withHelp(name, (await commands[name]?.()) ?? runJustBash);
+  const command = keepingOutput(name, withHelp(name, (await commands[name]?.()) ?? runJustBash));
   loaded.set(name, command);
   return command;
 }
