@@ -39,6 +39,11 @@ describe("bytes", () => {
     expect(stdout).toBe("2 1\n3\n");
   });
 
+  test("so does one that timeout runs in another guest", async () => {
+    const script = "timeout 60 awk 'BEGIN{print 0}'; timeout 60 awk '{print $1 + 1}'";
+    expect((await (await create()).bash(script, { stdin: "1\n2\n" })).stdout).toBe("0\n2\n3\n");
+  });
+
   test("pipeline() carries bytes between sandboxes", async () => {
     const [a, b] = [await create(), await create()];
     const { stdoutBytes } = await pipeline([a, "printf '\\xff\\0a'"], [b, "tee f"], [a.shell(), "tr a b"]);

@@ -2,6 +2,7 @@
 
 import { chunksOf } from "../../kernel-client.js";
 import { Errno } from "../../protocol/errno.js";
+import { NO_BYTES } from "../../protocol/frame.js";
 import { STDERR, STDOUT } from "../../protocol/process.js";
 import type { Command, Invocation } from "../commands/command.js";
 import { writeFile } from "../file-io.js";
@@ -14,8 +15,8 @@ import { expire } from "./signals.js";
 /** These can loop without ever reading or writing, so nothing short of killing their guest would stop them. */
 const LANGUAGES = new Set(["awk", "gawk", "mawk", "nawk", "bc", "factor", "jq", "yq", "sqlite3"]);
 
-function spawn(io: Invocation, script: string, timeoutMs?: number) {
-  const streams = { inheritStdin: false, stdout: "capture", stderr: "capture" } as const;
+function spawn(io: Invocation, script: string, timeoutMs?: number, inheritStdin = false) {
+  const streams = { inheritStdin, stdout: "capture", stderr: "capture" } as const;
   const limit = timeoutMs === undefined ? {} : { timeoutMs };
   return io.kernel.call("spawn", [{ guest: "bash", argv: [script], cwd: io.cwd, env: io.env, ...streams, ...limit }]);
 }
@@ -30,9 +31,15 @@ export function inOwnGuest(shell: Shell, name: string): Command | undefined {
     const allowed = io.timeLeftMs() ?? 0;
     spawn(io, "");
     deadline.at += allowed - (io.timeLeftMs() ?? 0);
-    const stdin = io.stdin();
+    const inherits = io.direct.stdin;
+    const stdin = inherits ? NO_BYTES : io.stdin();
     for (const chunk of chunksOf(stdin)) io.kernel.call("childInput", [], chunk);
-    const { exitCode, timedOut, stdinLeft } = spawn(io, [name, ...io.args].map(singleQuote).join(" "), allowed);
+    const { exitCode, timedOut, stdinLeft } = spawn(
+      io,
+      [name, ...io.args].map(singleQuote).join(" "),
+      allowed,
+      inherits,
+    );
     if (stdinLeft > 0) io.unread(stdin.subarray(-stdinLeft), true);
     io.out(io.kernel.drain("childOutput", [STDOUT]));
     io.err(io.kernel.drain("childOutput", [STDERR]));
