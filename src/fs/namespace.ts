@@ -1,5 +1,6 @@
 // Which tree each path belongs to, and lookups in them as one call may see them.
 
+import { setImmediate } from "node:timers/promises";
 import { Errno } from "../../shim/protocol/errno.js";
 import { isDirectory, type Stat } from "../../shim/protocol/files.js";
 import type { Guard } from "../policy/guard.js";
@@ -58,13 +59,17 @@ export class Namespace {
     return tree;
   }
 
-  /** All that lies below a folder, hidden or not, each folder before its contents. */
-  async descendants(folder: string): Promise<[path: string, stat: Stat][]> {
+  /** All that lies below a folder, hidden or not, each folder before its contents. Gives up if `call` is stopped. */
+  async descendants(folder: string, call?: Call): Promise<[path: string, stat: Stat][]> {
     const tree = this.treeOf(folder);
     const found: [string, Stat][] = [];
     const folders = [folder];
     for (const parent of folders) {
       for (const [name] of await tree.list(parent)) {
+        if (found.length % 256 === 255) {
+          await setImmediate();
+          if (call?.stopped && call.source !== "sdk") throw call.stopped;
+        }
         const path = childOf(parent, name);
         const stat = await tree.lstat(path);
         if (stat) found.push([path, stat]);

@@ -39,7 +39,7 @@ export async function rename(names: Namespace, call: Call, oldPath: string, newP
 
   await names.settle(call, from);
   await names.settle(call, to);
-  const moved: Entry[] = [[from, stat], ...(isFolder ? await names.descendants(from) : [])];
+  const moved: Entry[] = [[from, stat], ...(isFolder ? await names.descendants(from, call) : [])];
   const renamed = (path: string): string => to + path.slice(from.length);
   for (const [path] of moved) checkPath(renamed(path));
   const also = moved.slice(1).flatMap(([path, each]): Entry[] => [
