@@ -7,13 +7,23 @@ import { isMainThread, parentPort, workerData } from "node:worker_threads";
 import { confine, deno } from "./confinement.js";
 import { heapCheck } from "./heap-check.js";
 import { CHUNK_BYTES } from "./protocol/files.js";
-import { AWAKE, AWAY, BLOCKED, GUEST, KERNEL, Mailbox, SPINNING, TURN, WAITING } from "./protocol/mailbox.js";
+import {
+  AWAKE,
+  AWAY,
+  BLOCKED,
+  GUEST,
+  KERNEL,
+  Mailbox,
+  SPINNING,
+  TURN,
+  WAITING,
+  WAS_SLOW,
+  WATCH_MS,
+} from "./protocol/mailbox.js";
 import { LENGTH_BYTES, NODE_FD, withLength } from "./protocol/pipe.js";
 
 /** Sends one frame and blocks until the answering frame is there. */
 export type Link = (head: Uint8Array, bytes: Uint8Array) => Buffer;
-
-const SPIN_MS = 0.3;
 
 interface ThreadData {
   mailbox: SharedArrayBuffer;
@@ -26,9 +36,11 @@ function threadLink({ mailbox: memory, maxHeapBytes }: ThreadData): Link {
   const mailbox = new Mailbox(memory);
   const { control } = mailbox;
 
+  let wokeAt = 0;
+
   function awaitTurn(spins: boolean): void {
     if (spins) {
-      const until = performance.now() + SPIN_MS;
+      const until = performance.now() + WATCH_MS;
       do {
         for (let spin = 0; spin < 64; spin++) if (Atomics.load(control, TURN) === GUEST) return;
       } while (performance.now() < until);
@@ -37,12 +49,14 @@ function threadLink({ mailbox: memory, maxHeapBytes }: ThreadData): Link {
   }
 
   function takeTurns(): void {
+    Atomics.store(control, WAS_SLOW, performance.now() - wokeAt > WATCH_MS ? 1 : 0);
     Atomics.store(control, TURN, KERNEL);
     const waiting = Atomics.load(control, WAITING);
     if (waiting === AWAY) parentPort?.postMessage(null);
     else if (waiting === BLOCKED) Atomics.notify(control, TURN);
     awaitTurn(waiting === SPINNING);
     Atomics.store(control, AWAKE, 1);
+    wokeAt = performance.now();
   }
 
   return (head, bytes) => {

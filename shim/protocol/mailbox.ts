@@ -12,6 +12,11 @@ export const WAITING = 1;
 export const FRAME_LENGTH = 2;
 /** 1 once the guest has seen that it is its turn. */
 export const AWAKE = 3;
+/** 1 if the guest's last turn took longer than `WATCH_MS`. Only it can tell that from the time that it took to wake. */
+export const WAS_SLOW = 4;
+
+/** The longest that either side waits on the spot for the other. */
+export const WATCH_MS = 1;
 
 export const GUEST = 0;
 export const KERNEL = 1;

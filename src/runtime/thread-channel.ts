@@ -3,17 +3,25 @@
 
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { AWAKE, AWAY, BLOCKED, GUEST, KERNEL, Mailbox, SPINNING, TURN, WAITING } from "../../shim/protocol/mailbox.js";
+import {
+  AWAKE,
+  AWAY,
+  BLOCKED,
+  GUEST,
+  KERNEL,
+  Mailbox,
+  SPINNING,
+  TURN,
+  WAITING,
+  WAS_SLOW,
+  WATCH_MS,
+} from "../../shim/protocol/mailbox.js";
 import { messageOf } from "../errors.js";
 import { type Channel, type ChannelEvents, type GuestSpec, heapBytes, megabytes, stackBytes } from "./channel.js";
 import { guestFile } from "./guest-files.js";
 import { maySpin, noteAnswered, noteStarved } from "./spinning.js";
 import { hardLimitBytes, measuresItself, watchSilence } from "./thread-memory.js";
 
-/** The longest that the kernel waits on the spot for one call. */
-const WATCH_MS = 0.6;
-/** A guest that has a core wakes well within this. */
-const WAKE_MS = 0.25;
 /** The longest that serving guests holds the event loop. */
 const SLICE_MS = 2;
 /** After this many slow answers in a row, the guest is taken to be computing and is no longer watched. */
@@ -91,14 +99,15 @@ export class ThreadChannel implements Channel {
   #handOver(): void {
     const { control } = this.#mailbox;
     const watches = ++runningGuests < Math.max(2, CORES) && this.#misses < MAX_MISSES;
-    const waiting = !watches ? AWAY : CORES > 1 && maySpin() ? SPINNING : BLOCKED;
+    const now = performance.now();
+    const waiting = !watches ? AWAY : CORES > 1 && maySpin(now) ? SPINNING : BLOCKED;
     this.#guestsTurn = true;
-    this.#handedOverAt = performance.now();
+    this.#handedOverAt = now;
     Atomics.store(control, WAITING, waiting);
     Atomics.store(control, AWAKE, 0);
     Atomics.store(control, TURN, GUEST);
     Atomics.notify(control, TURN);
-    if (watches) this.#watch(waiting, this.#handedOverAt);
+    if (watches) this.#watch(waiting, now);
   }
 
   #watch(waiting: number, now: number): void {
@@ -111,20 +120,18 @@ export class ThreadChannel implements Channel {
     }
     if (!this.#guestsTurn) return;
     const { control } = this.#mailbox;
-    if (waiting === SPINNING) this.#spin();
+    if (waiting === SPINNING) this.#spin(now + WATCH_MS);
     else Atomics.wait(control, TURN, GUEST, WATCH_MS);
     // From here on the guest posts a message. It may have just looked and seen no need, so look once more.
     if (Atomics.load(control, TURN) !== KERNEL) Atomics.store(control, WAITING, AWAY);
     this.#receive();
   }
 
-  #spin(): void {
+  #spin(until: number): void {
     const { control } = this.#mailbox;
     for (let spins = 1; Atomics.load(control, TURN) !== KERNEL; spins++) {
-      if (spins % 64 > 0) continue;
-      const isAwake = Atomics.load(control, AWAKE) === 1;
-      if (performance.now() - this.#handedOverAt < (isAwake ? WATCH_MS : WAKE_MS)) continue;
-      if (!isAwake) noteStarved();
+      if (spins % 64 > 0 || performance.now() < until) continue;
+      if (Atomics.load(control, AWAKE) === 0) noteStarved(until);
       return;
     }
     noteAnswered();
@@ -134,7 +141,7 @@ export class ThreadChannel implements Channel {
     if (!this.#guestsTurn || Atomics.load(this.#mailbox.control, TURN) !== KERNEL) return;
     this.#guestsTurn = false;
     runningGuests--;
-    this.#misses = performance.now() - this.#handedOverAt > WATCH_MS ? this.#misses + 1 : 0;
+    this.#misses = Atomics.load(this.#mailbox.control, WAS_SLOW) === 1 ? this.#misses + 1 : 0;
     let frame: Buffer | undefined;
     try {
       frame = this.#mailbox.putMore() ? undefined : this.#mailbox.take();
