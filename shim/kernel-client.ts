@@ -7,6 +7,7 @@ import { CHUNK_BYTES } from "./protocol/files.js";
 import { decodeFrame, encodeHeader, hasTooManyArguments, MAX_FRAME_BYTES, NO_BYTES } from "./protocol/frame.js";
 import { type Answer, type ArgsOf, NEXT, type ResultOf, type SyscallName } from "./protocol/index.js";
 import type { Stream } from "./protocol/process.js";
+import { ReadAhead } from "./read-ahead.js";
 
 export interface Received<T> {
   value: T;
@@ -16,6 +17,8 @@ export interface Received<T> {
 
 /** Every method throws `Errno` when the kernel refuses. */
 export class KernelClient {
+  readonly readAhead = new ReadAhead((paths) => this.exchange("readFiles", [paths]));
+
   constructor(private readonly link: Link) {}
 
   call<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes: Uint8Array = NO_BYTES): ResultOf<N> {
@@ -25,6 +28,12 @@ export class KernelClient {
   /** For calls that answer with bytes. */
   exchange<N extends SyscallName>(name: N, args: ArgsOf<N>, bytes: Uint8Array = NO_BYTES): Received<ResultOf<N>> {
     return this.#send(name, args, bytes);
+  }
+
+  /** As the system call of this name, unless the file has been fetched already. */
+  readFile(path: string): Received<number | null> {
+    const bytes = this.readAhead.take(path);
+    return bytes ? { value: null, bytes } : this.exchange("readFile", [path]);
   }
 
   /** Reports the last job's outcome (null at first) and waits for the next job. */
@@ -47,6 +56,7 @@ export class KernelClient {
   }
 
   #send<T>(name: string, args: unknown, bytes: Uint8Array): Received<T> {
+    this.readAhead.noteCall(name);
     const head = encodeHeader([name, args]);
     if (head.length + bytes.length > MAX_FRAME_BYTES || hasTooManyArguments(head)) throw new Errno("E2BIG");
     const frame = decodeFrame(this.link(head, bytes));

@@ -1,6 +1,6 @@
 // System calls on the filesystem. Paths are absolute and unnormalised: the kernel resolves `..` and symlinks.
 
-import { boolean, natural, nullable, number, oneOf, returns, string } from "./schema.js";
+import { array, boolean, natural, nullable, number, oneOf, returns, string } from "./schema.js";
 
 export const S_IFMT = 0o170000;
 export const S_IFREG = 0o100000;
@@ -26,6 +26,8 @@ export const O_NOFOLLOW = 0o400000;
 
 /** The most file or stream bytes that one message carries. */
 export const CHUNK_BYTES = 1 << 20;
+
+export const MAX_READ_AHEAD_FILES = 128;
 
 export interface Stat {
   dev: number;
@@ -53,6 +55,11 @@ export const fileSyscalls = {
   access: returns()(string, oneOf("read", "write")),
   /** Opens, reads and closes. When a whole chunk comes back the file stays open, and the answer is its descriptor. */
   readFile: returns<number | null>()(string),
+  /**
+   * The small files among the first of these, joined → the length of each, or null for one to be read by itself. None
+   * is read where a hook or policy would see a read that the program might never have made.
+   */
+  readFiles: returns<(number | null)[]>()(array(string)),
   /** (path, append) + bytes. Opens, writes and closes. */
   writeFile: returns()(string, boolean),
   /** (path, append). A shell opening `> path`: hooks see it and the `writeFile` that follows as one write. */

@@ -5,9 +5,8 @@ import { CHUNK_BYTES, isFile, O_ACCMODE, O_RDONLY } from "../../shim/protocol/fi
 import { NO_BYTES } from "../../shim/protocol/frame.js";
 import type { pythonSyscalls } from "../../shim/protocol/python.js";
 import type { Process } from "../runtime/process.js";
+import { SMALL_FILE_BYTES } from "../runtime/syscalls/files.js";
 import { type Handlers, WithBytes } from "../runtime/syscalls/handlers.js";
-
-const SMALL_FILE_BYTES = 1 << 16;
 
 export interface ImageSlot {
   image: Uint8Array | undefined;

@@ -147,6 +147,21 @@ test("a hook's path covers a file inside a folder that is renamed, and one reach
   );
 });
 
+test("a search reads ahead only where no hook would see it, and never past its own writes", async () => {
+  const files = Object.fromEntries(["a", "b", "c", "d"].map((name) => [`d/${name}`, "x\n"]));
+  const read = [];
+  const watched = await create({
+    files,
+    hooks: [{ phase: "after", ops: ["read"], hook: ({ path }) => read.push(path) }],
+  });
+  await watched.bash("grep -rq x d");
+  expect(read).toEqual(["/data/d/a"]);
+  const plain = await create({ files });
+  expect((await plain.bash("grep -rq x d; echo y > d/b; cat d/b; grep -rq x d")).stdout).toBe("y\n");
+  await plain.writeFile("d/b", "z\n");
+  expect((await plain.bash("cat d/b")).stdout).toBe("z\n");
+});
+
 test("renames and hard links are no way round a hook", async () => {
   const hooks = [
     { phase: "before", ops: ["write"], path: "*.lock", action: "block" },

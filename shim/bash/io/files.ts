@@ -61,7 +61,7 @@ export function openForReading(shell: Shell, name: string): Descriptor {
   const path = shell.path(name);
   const device = isEndlessDevice(path) ? openDevice(shell, path) : special(shell, path);
   if (device) return device;
-  const { value: fd, bytes } = kernel.exchange("readFile", [path]);
+  const { value: fd, bytes } = kernel.readFile(path);
   const first = Source.of(Buffer.from(bytes));
   if (fd === null) return new Descriptor(first, undefined, undefined, { name, path });
   const rest = sourceOn(kernel, fd, { offset: bytes.length }, () => CHUNK_BYTES);

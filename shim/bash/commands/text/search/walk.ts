@@ -39,18 +39,28 @@ export function* filesUnder(io: Invocation, folder: string, walk: Walk, above: s
     return;
   }
   const wanted = walk.enter(folder, entries);
+  /** The files since the last folder. They are held back so that they can be fetched together. */
+  const run: string[] = [];
+  function* flush(): Generator<string> {
+    if (run.length > 1) io.kernel.readAhead.expect(run.map((path) => io.path(asOperand(path))));
+    yield* run.splice(0);
+  }
   for (let [name, type] of entries) {
     const path = inside(folder, name);
     try {
       if (walk.followLinks && isSymlink(type)) type = io.kernel.call("stat", [io.path(path), true]).mode;
     } catch (error) {
+      yield* flush();
       walk.onError(path, error);
     }
     const isFolder = isDirectory(type);
     if (!(isFolder || isFile(type)) || !wanted({ path, name, isFolder })) continue;
-    if (isFolder) yield* filesUnder(io, path, walk, [...above, identity]);
-    else yield path;
+    if (isFolder) {
+      yield* flush();
+      yield* filesUnder(io, path, walk, [...above, identity]);
+    } else run.push(path);
   }
+  yield* flush();
 }
 
 /** A file that is named `-` is not standard input. */
