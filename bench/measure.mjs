@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 
 const scratch = mkdtempSync(join(tmpdir(), "cofferdam-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
@@ -23,11 +24,15 @@ export async function timed(work, expected, repeats = 1) {
   return elapsed;
 }
 
+/** The peers never let the event loop turn, so without this their garbage would be finalised in the next contender's time. */
+const tidyUp = () => setTimeout(20);
+
 /** Each contender's median. They take turns, so that a busy spell on the machine hits them alike. */
 export async function medians(contenders, { rounds = 5, warmups = 1 } = {}) {
   const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
   for (let round = -warmups; round < rounds; round++) {
     for (const [name, sample] of Object.entries(contenders)) {
+      await tidyUp();
       const value = await sample();
       if (round >= 0) samples[name].push(value);
     }
@@ -57,9 +62,9 @@ export function report(work, value, unit, atMost) {
 
 /** Resident memory in MB, once garbage has been collected. */
 export async function settledRss() {
-  for (let pass = 0; pass < 3; pass++) {
+  for (let pass = 0; pass < 10; pass++) {
     globalThis.gc();
-    await new Promise((resolve) => setTimeout(resolve, 100));
+    await tidyUp();
   }
   return process.memoryUsage.rss() / 1e6;
 }

@@ -39,12 +39,15 @@ for (const [name, open] of Object.entries({ ...SHELLS, guarded: cofferdam })) {
 const { guarded, ...plain } = filled;
 await guarded.sandbox.permissions.update("agent-safe");
 
-const grep = ({ run }) => timed(() => run("grep -r 'line 77$' d"), "d/f77:line 77\n");
+const grep = ({ run }, repeats = 1) => timed(() => run("grep -r 'line 77$' d"), "d/f77:line 77\n", repeats);
 rows("`grep -r` over 1,000 files", await medians(each(plain, grep), { rounds: 9, warmups: 5 }));
 const find = ({ run }) => timed(() => run("find d -type f -name 'f*7' | wc -l"), "100\n");
 rows("`find` over 1,000 files", await medians(each(plain, find), { rounds: 15, warmups: 5 }));
 
-const rules = await medians(each({ guarded, open: plain.ours }, grep), { rounds: 101, warmups: 10 });
+const rules = await medians(
+  each({ guarded, open: plain.ours }, (shell) => grep(shell, 10)),
+  { rounds: 41, warmups: 5 },
+);
 compare("`grep -r` under `agent-safe`", rules.guarded, "`full-access`", rules.open, { within: 1.1 });
 
 const { agentfs: _, ...quick } = plain;

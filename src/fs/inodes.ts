@@ -84,6 +84,10 @@ export class Inodes {
     this.touch(folder);
   }
 
+  peek(node: Node): Uint8Array | undefined {
+    return this.#small.covers(node) ? this.#small.get(node) : undefined;
+  }
+
   /** `folder` is where the file was found. */
   async read(node: Node, folder: Node | undefined, offset: number, length: number): Promise<Uint8Array> {
     if (!this.#small.covers(node))

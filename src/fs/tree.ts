@@ -27,6 +27,8 @@ export interface Tree {
   lstat(path: string): Promise<Stat | undefined>;
   /** Takes any text. True only if it is the resolved path of a folder, which spares the walk to it. */
   knowsFolder?(path: string): boolean;
+  /** Takes any text. Bytes only if it is the resolved path of a file with one name, which is in memory. */
+  peek?(path: string): Uint8Array | undefined;
   /** In any order. */
   list(path: string): Promise<DirEntry[]>;
   readlink(path: string): Promise<string>;

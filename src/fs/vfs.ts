@@ -16,7 +16,7 @@ import type { Call } from "../runtime/call.js";
 import type { Handle } from "./handle.js";
 import type { Namespace } from "./namespace.js";
 import { open, UMASK } from "./open.js";
-import { childOf, compareText, DATA, TMP } from "./paths.js";
+import { compareText, DATA, TMP } from "./paths.js";
 import { rename } from "./rename.js";
 import { checkPath, existing, type Place } from "./resolve.js";
 import type { Attributes, Tree } from "./tree.js";
@@ -27,6 +27,12 @@ export class Vfs {
 
   open(call: Call, path: string, flags: number, mode?: number): Promise<Handle> {
     return open(this.names, call, path, flags, mode);
+  }
+
+  /** A whole file at once, where that needs no waiting. Opening, reading and closing takes some 25 promises. */
+  peek(call: Call, path: string): Uint8Array | undefined {
+    const bytes = this.names.treeOf(path).peek?.(path);
+    return bytes && this.names.guard.mayReadUnseen(call, path) ? bytes : undefined;
   }
 
   rename(call: Call, from: string, to: string): Promise<void> {
@@ -73,10 +79,7 @@ export class Vfs {
     const { path } = place;
     const subject = existing({ ...place, slash: true });
     const entries = await guard.pass(call, { op: "readdir", path, subject }, () => this.names.treeOf(path).list(path));
-    const visible = guard.permissions.binds(call)
-      ? entries.filter(([name, type]) => !guard.isHidden(call, childOf(path, name), type))
-      : entries;
-    return visible.sort(([a], [b]) => compareText(a, b));
+    return guard.visibleIn(call, path, entries).sort(([a], [b]) => compareText(a, b));
   }
 
   async mkdir(call: Call, written: string, bits = 0o777): Promise<void> {

@@ -67,6 +67,11 @@ export class Volume implements Tree {
     return isDirectory(this.#byPath.get(path)?.mode ?? 0);
   }
 
+  peek(path: string): Uint8Array | undefined {
+    const node = this.#byPath.get(path) ?? this.#byPath.get(parentOf(path))?.entries?.get(nameOf(path));
+    return node?.nlink === 1 ? this.inodes.peek(node) : undefined;
+  }
+
   async lstat(path: string): Promise<Stat | undefined> {
     const node = this.#byPath.get(path) ?? (await this.#find(path));
     return node && this.#stat(node);

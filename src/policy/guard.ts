@@ -1,8 +1,8 @@
 // The one gate that each file operation passes: permission rules, then the policy, then hooks.
 
 import { Errno } from "../../shim/protocol/errno.js";
-import { isDirectory, type Stat } from "../../shim/protocol/files.js";
-import { DATA, isWithin, parentOf } from "../fs/paths.js";
+import { type DirEntry, isDirectory, type Stat } from "../../shim/protocol/files.js";
+import { DATA, isWithin, nameOf, parentOf } from "../fs/paths.js";
 import type { Volume } from "../fs/volume.js";
 import type { Call } from "../runtime/call.js";
 import type { DynamicPolicy } from "./dynamic-policy.js";
@@ -50,10 +50,28 @@ export class Guard {
     return this.permissions.levelOf(call, path, isDirectory(mode)) === NONE;
   }
 
+  /** A folder's entries without the hidden ones. */
+  visibleIn(call: Call, folder: string, entries: DirEntry[]): DirEntry[] {
+    if (!this.permissions.binds(call) || !isWithin(folder, DATA)) return entries;
+    const { rules } = this.permissions;
+    return entries.filter(
+      ([name, type]) =>
+        (isDirectory(type) ? rules.levelOf(`${folder}/${name}`, true) : rules.levelIn(folder, name)) > NONE,
+    );
+  }
+
   /** Whether neither the path nor a folder above it is hidden. */
   isVisible(call: Call, path: string, isFolder: boolean): boolean {
     if (!this.permissions.binds(call) || path === DATA || !isWithin(path, DATA)) return true;
     return this.permissions.levelOf(call, path, isFolder) > NONE && this.isVisible(call, parentOf(path), true);
+  }
+
+  /** Whether a file with one name may be read with nobody to ask or tell. */
+  mayReadUnseen(call: Call, path: string): boolean {
+    if (!this.hooks.isEmpty || this.policy.watches(call)) return false;
+    const { permissions } = this;
+    if (!permissions.binds(call) || !isWithin(path, DATA)) return true;
+    return permissions.rules.levelIn(parentOf(path), nameOf(path)) >= READ && !permissions.isDenied(path);
   }
 
   /** Tells the policy of an attempt on a hidden path. */

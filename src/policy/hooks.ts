@@ -27,8 +27,12 @@ export class Hooks {
     private readonly sandbox: () => Sandbox,
   ) {}
 
+  get isEmpty(): boolean {
+    return this.rules.length === 0;
+  }
+
   watches(call: Call): boolean {
-    return this.rules.length > 0 && call.hooked;
+    return !this.isEmpty && call.hooked;
   }
 
   /** The rules for an operation that concerns any of these paths. */

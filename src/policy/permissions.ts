@@ -26,9 +26,10 @@ export class Permissions {
   }
 
   isDenied(path: string): boolean {
+    if (this.#denials.length === 0) return false;
     const covers = (pattern: Pattern): boolean =>
       pattern.matches(path) || (!pattern.isGlob && isWithin(path, pattern.base));
-    return this.#denials.length > 0 && (this.#denials.find(({ pattern }) => covers(pattern))?.denied ?? false);
+    return this.#denials.find(({ pattern }) => covers(pattern))?.denied ?? false;
   }
 
   setDenied(text: string, denied: boolean): void {

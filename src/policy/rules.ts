@@ -57,6 +57,8 @@ export class RuleSet {
   readonly allowsAll: boolean;
   readonly #ranked: Ranked[];
   readonly #winners = new Map<string, number>();
+  /** The levels of the files in the last folder asked about, by name. Making and hashing paths would cost more. */
+  #folder = { path: "", isVisible: false, levels: new Map<string, number>() };
 
   constructor(readonly rules: PermissionRule[]) {
     this.#ranked = rules
@@ -81,6 +83,20 @@ export class RuleSet {
       level > NONE &&
       (isWithin(pattern.base, path) || (winner.pattern.isCatchAll && pattern.isGlob && isWithin(path, pattern.base)));
     return path === DATA || this.#ranked.slice(0, index).some(opensInside) ? VIEW : NONE;
+  }
+
+  /** The level of a file, given as its folder (/data or below) and its name. `NONE` if a folder above it is hidden. */
+  levelIn(folder: string, name: string): number {
+    if (this.#folder.path !== folder || this.#folder.levels.size > MAX_REMEMBERED) {
+      this.#folder = { path: folder, isVisible: this.explain(folder, true).permission !== "none", levels: new Map() };
+    }
+    const { isVisible, levels } = this.#folder;
+    let level = isVisible ? levels.get(name) : NONE;
+    if (level === undefined) {
+      level = this.levelOf(`${folder}/${name}`, false);
+      levels.set(name, level);
+    }
+    return level;
   }
 
   /** Whether a rule lets things be written somewhere below this folder, which must then be possible to make. */

@@ -1,6 +1,6 @@
 // Opens the database that the `storage` option names.
 
-import { mkdir, stat } from "node:fs/promises";
+import { mkdirSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ConfigError, ConflictError, messageOf, SandboxError, SnapshotError, StorageError } from "../errors.js";
@@ -70,14 +70,14 @@ export function openError(subject: string, error: unknown): SandboxError {
 }
 
 async function openFile(path: string): Promise<SqlStore> {
-  await mkdir(dirname(path), { recursive: true });
+  mkdirSync(dirname(path), { recursive: true });
   const connection = new LocalConnection(fileUri(path, "?mode=rwc"));
   try {
-    await checkLength(connection, connection.prefix, path);
+    const isNew = statSync(path).size === 0;
+    if (!isNew) await checkLength(connection, connection.prefix, path);
     const migration = await planMigration(connection);
     // A new file has nothing to lose to a power cut, and setting it up would otherwise wait for the disk five times.
-    if ((await stat(path)).size === 0)
-      connection.execute("PRAGMA box.synchronous = OFF; PRAGMA box.journal_mode = MEMORY");
+    if (isNew) connection.execute("PRAGMA box.synchronous = OFF; PRAGMA box.journal_mode = MEMORY");
     // In WAL mode a connection keeps a shared lock for as long as it is open, so the exclusive lock is granted only
     // to the sole user. It is given back at once: readers may come later, and the next writer's attempt will fail.
     connection.execute(`PRAGMA box.journal_mode = WAL; PRAGMA box.journal_size_limit = ${8 << 20}`);

@@ -68,6 +68,8 @@ export const fileHandlers: Handlers<keyof typeof fileSyscalls> = {
     kernel.vfs.setAttributes(call, path, times(atime, mtime), follow),
 
   async readFile({ kernel, call, files }, [path]) {
+    const cached = kernel.vfs.peek(call, path);
+    if (cached) return new WithBytes(null, cached);
     files.checkRoom();
     const handle = await kernel.vfs.open(call, path, O_RDONLY);
     let bytes: Uint8Array | undefined;
@@ -86,7 +88,7 @@ export const fileHandlers: Handlers<keyof typeof fileSyscalls> = {
     const until = performance.now() + READ_AHEAD_MS;
     let total = 0;
     for (const path of isWatched ? [] : paths.slice(0, MAX_READ_AHEAD_FILES)) {
-      const bytes = await readIfSmall(process, path);
+      const bytes = kernel.vfs.peek(call, path) ?? (await readIfSmall(process, path));
       parts.push(bytes);
       total += bytes?.length ?? 0;
       if (total > CHUNK_BYTES - SMALL_FILE_BYTES || performance.now() > until) break;
