@@ -31,7 +31,10 @@ const tidyUp = () => setTimeout(20);
 export async function medians(contenders, { rounds = 5, warmups = 1 } = {}) {
   const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
   for (let round = -warmups; round < rounds; round++) {
-    for (const [name, sample] of Object.entries(contenders)) {
+    const order = Object.entries(contenders);
+    order.push(...order.splice(0, (round + warmups) % order.length));
+    // Reversed on odd rounds, so that none always comes after the same other one.
+    for (const [name, sample] of round % 2 ? order.reverse() : order) {
       await tidyUp();
       const value = await sample();
       if (round >= 0) samples[name].push(value);

@@ -17,6 +17,7 @@ function holding(megabytes) {
 const source = await holding(100);
 const expected = await source.readFileBytes("d19/f1999");
 const [snapshot, copy] = [scratchFile(), scratchFile()];
+await source.exportSnapshotTo(snapshot);
 const moved = await medians(
   {
     async ours() {

@@ -3,19 +3,25 @@
 // The database is attached to a pooled, empty connection. The driver closes a connection only when the garbage
 // collector has taken all its statements, whereas DETACH frees descriptors, locks and memory at once.
 
+import { createRequire } from "node:module";
 import { setImmediate } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
-import Database from "libsql";
-import AsyncDatabase from "libsql/promise";
+import type Libsql from "libsql";
+import type LibsqlPromise from "libsql/promise";
 import { type Connection, literal, type Row, type Statement, type Value } from "./connection.js";
+
+// Importing CommonJS would have Node parse it twice, which adds 10 ms to every start.
+const require = createRequire(import.meta.url);
+const Database: typeof Libsql = require("libsql");
+const AsyncDatabase: typeof LibsqlPromise = require("libsql/promise");
 
 /** The longest that a run of statements holds the event loop. */
 const SLICE_MS = 4;
 const MAX_SPARE = 8;
 
 interface Handle {
-  database: Database.Database;
-  statements: Map<string, Database.Statement<[Value[]]>>;
+  database: Libsql.Database;
+  statements: Map<string, Libsql.Statement<[Value[]]>>;
 }
 
 const spare: Handle[] = [];
@@ -102,7 +108,7 @@ export class LocalConnection implements Connection {
     else this.#handle.database.close();
   }
 
-  get #database(): Database.Database {
+  get #database(): Libsql.Database {
     // The handle may already serve another sandbox.
     if (this.#closed) throw new Error("the database is closed");
     return this.#handle.database;
@@ -134,7 +140,7 @@ export class LocalConnection implements Connection {
     this.#inTransaction = this.#heavy = false;
   }
 
-  #prepare(sql: string, returnsRows: boolean): Database.Statement<[Value[]]> {
+  #prepare(sql: string, returnsRows: boolean): Libsql.Statement<[Value[]]> {
     const database = this.#database;
     let statement = this.#handle.statements.get(sql);
     if (!statement) {
