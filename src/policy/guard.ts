@@ -27,6 +27,9 @@ const NEEDED: Partial<Record<FileOp, number>> = { stat: VIEW, readdir: VIEW, rea
 /** These reach the file itself, and so reach it under each of its names. */
 const THROUGH_LINKS: FileOp[] = ["read", "write", "chmod", "link"];
 
+const reachesOtherNames = (op: FileOp, path: string, { nlink = 1 }: Subject): boolean =>
+  nlink > 1 && THROUGH_LINKS.includes(op) && isWithin(path, DATA);
+
 export const eventFor = (call: Call, { op, path, subject, newPath }: Operation): HookEvent => ({
   op,
   path,
@@ -87,7 +90,7 @@ export class Guard {
     if (op === "mkdir" && this.#mayLeadThrough(call, path)) return true;
     if (!allows(path, subject) || (newPath !== undefined && !allows(newPath, subject))) return false;
     if (!also.every(([name, other]) => allows(name, other))) return false;
-    if ((subject.nlink ?? 1) < 2 || !THROUGH_LINKS.includes(op) || !isWithin(path, DATA)) return true;
+    if (!reachesOtherNames(op, path, subject)) return true;
     return (await this.volume.linkedPaths(path)).every(
       (name) => allows(name, subject) && this.isVisible(call, name, false),
     );
@@ -111,12 +114,7 @@ export class Guard {
     // After the policy, which may have denied the path just now.
     if (this.permissions.binds(call) && !(await this.isPermitted(call, operation))) throw new Errno("EACCES");
     const names = [path, newPath ?? path, ...also.map(([name]) => name)];
-    if (
-      (operation.subject.nlink ?? 1) > 1 &&
-      THROUGH_LINKS.includes(op) &&
-      this.hooks.watches(call) &&
-      isWithin(path, DATA)
-    )
+    if (this.hooks.watches(call) && reachesOtherNames(op, path, operation.subject))
       names.push(...(await this.volume.linkedPaths(path)));
     return this.hooks.matching(call, op, names);
   }
